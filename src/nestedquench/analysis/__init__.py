@@ -1,0 +1,1 @@
+"""Extrapolation, convergence and validation of stored results."""

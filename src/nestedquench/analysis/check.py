@@ -1,0 +1,18 @@
+"""One row of results/validation.csv."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Check:
+    """A computed number beside an independent value; the tolerance is absolute."""
+
+    name: str
+    computed: float
+    expected: float
+    tolerance: float
+
+    @property
+    def passed(self) -> bool:
+        """False for NaN too."""
+        return bool(abs(self.computed - self.expected) <= self.tolerance)

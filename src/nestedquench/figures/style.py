@@ -1,0 +1,52 @@
+"""One look for all figures: journal widths, and mathtext in place of LaTeX."""
+
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from nestedquench.files import atomic_path
+
+TOTAL = "#B0309B"
+SPECIES_COLOURS = {1: "#D1342C", 2: "#1F5FB4"}
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
+DASHES = ["-", "--", "-.", ":"]
+
+_STYLE: dict[Any, Any] = {
+    "font.family": "STIXGeneral",
+    "mathtext.fontset": "stix",
+    "font.size": 10,
+    "axes.titlesize": 10,
+    "axes.linewidth": 0.7,
+    "axes.prop_cycle": mpl.rcsetup.cycler(color=COLOURS),
+    "lines.linewidth": 1.3,
+    "lines.markersize": 4,
+    "legend.frameon": False,
+    "legend.fontsize": 8.5,
+    "xtick.direction": "in",
+    "ytick.direction": "in",
+    "xtick.top": True,
+    "ytick.right": True,
+    "pdf.fonttype": 42,
+    "savefig.dpi": 200,
+}
+
+
+def panels(columns: int, rows: int = 1, height: float = 2.7) -> tuple[Figure, list[Axes]]:
+    """A figure of full page width, with its panels lettered in reading order."""
+    mpl.rcParams.update(_STYLE)
+    figure = Figure(figsize=(7.0, height * rows), layout="constrained")
+    axes = list(figure.subplots(rows, columns, squeeze=False).flat)
+    if len(axes) > 1:
+        for index, panel in enumerate(axes):
+            panel.set_title(f"({chr(ord('a') + index)})", loc="left")
+    return figure, axes
+
+
+def save(figure: Figure, path: str | Path) -> None:
+    """Write the figure in the format of the path's suffix."""
+    with atomic_path(path) as temporary:
+        figure.savefig(temporary, format=Path(path).suffix[1:])
