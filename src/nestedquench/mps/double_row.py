@@ -1,0 +1,122 @@
+"""X_m^r(λ) of a matrix product state, from the double-row transfer matrix (appendix D for m = 1).
+
+The Lax operator on m bosons is L = (λ + iC)/(λ + it), with C² = t². With the projectors
+P_± = (1 ± C/t)/2 this is
+
+    L = P₊ + z P₋,    L̄ = L⁻¹ = P₊ + P₋/z,    z = (λ - it)/(λ + it).
+
+L and L̄ between the tensor and its conjugate give M(z). In the canonical gauge the trace is a left
+eigenvector of M with eigenvalue 1, at every z. The right one, r, follows from a linear system, so
+it does not matter that other eigenvalues are larger off the real axis. Jacobi's formula becomes
+
+    X_m^r = -i (l M′ r) / 2π (l r) = a_2t(λ) ⟨P₋⟩_r.
+
+The system is singular at λ = ∞, and wherever a second eigenvalue passes through 1.
+"""
+
+from itertools import product
+from math import comb
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import breadth_first_order
+
+from nestedquench.errors import InputError
+from nestedquench.model import kernel_a
+from nestedquench.mps.resolvent import Resolvent
+from nestedquench.mps.tensors import Cell, Complex
+
+# Bounds on the entries of M and of its LU factors that keep a process under about 4 GB.
+MAX_ENTRIES = 2e7
+MAX_FILL = 1.5e8
+
+
+class StringCharge:
+    """X_m^r(λ) at complex λ, for a canonical cell with more than r colours.
+
+    `fill` bounds the entries of the LU factors, and is known before any of them is computed.
+    """
+
+    def __init__(self, cell: Cell, species: int, m: int) -> None:
+        colours = len(cell[0])
+        bosons = comb(m + colours - 1, m)
+        entries = [colours * (bosons * float(np.count_nonzero(a))) ** 2 for a in cell]
+        _check_size(cell, sum(entries), MAX_ENTRIES)
+        projector = _lax_projector(colours, species, m)
+        *terms, outputs = zip(*(_site(tensor, projector) for tensor in cell), strict=True)
+        traces = [np.eye(bosons * tensor.shape[1]).ravel() for tensor in cell]
+        trace = np.concatenate(traces)
+        source = np.eye(1, len(trace))[0]
+
+        # One block for each bond of the cell: site j maps r_j to r_{j+1}.
+        next_bond = np.roll(np.arange(len(trace)), len(traces[0]))
+        lower, middle, upper = (sparse.block_diag(term, "csr")[next_bond] for term in terms)
+        # (1 - M + source ⊗ trace) r = source has the solution M r = r with trace 1.
+        normalisation = sparse.csr_array(source[:, None]) @ sparse.csr_array(trace[None])
+        pencil = [-lower, sparse.eye_array(len(trace)) + normalisation - middle, -upper]
+
+        # Conserved colours leave most components of r zero: keep those that the source reaches.
+        links = abs(pencil[0]) + abs(pencil[1]) + abs(pencil[2])
+        kept = np.sort(breadth_first_order(links.T, 0, return_predecessors=False))
+        bond_of_row = np.repeat(np.arange(len(cell)), [len(part) for part in traces])
+        self.fill = len(kept) * int(np.bincount(bond_of_row[kept]).min())
+        _check_size(cell, self.fill, MAX_FILL)
+
+        self._t = (m + species) / 2
+        self._resolvent = Resolvent(
+            [term[kept][:, kept].tocsc() for term in pencil],
+            source[kept],
+            np.concatenate(outputs)[kept],
+        )
+
+    def __call__(self, rapidity: Complex) -> Complex:
+        # X is real on the real axis, so the upper half plane, where |z| ≤ 1, is enough.
+        upper = rapidity.real + 1j * np.abs(rapidity.imag)
+        z = (upper - 1j * self._t) / (upper + 1j * self._t)
+        values = kernel_a(2 * self._t, upper) * z * self._resolvent(z)
+        return np.where(rapidity.imag < 0, values.conj(), values)
+
+
+def _check_size(cell: Cell, entries: float, limit: float) -> None:
+    if entries > limit:
+        bond = max(tensor.shape[1] for tensor in cell)
+        raise InputError(
+            f"the double-row transfer matrix does not fit in memory ({entries:.1e} entries, "
+            f"limit {limit:.1e}): ask for fewer exact strings, or use a bond dimension below {bond}"
+        )
+
+
+def _lax_projector(colours: int, species: int, m: int) -> list[list[sparse.csr_array]]:
+    """P₋ = (1 - C/t)/2, as matrices on the m bosons, indexed [colour out][colour in]."""
+    states = [n for n in product(range(m + 1), repeat=colours) if sum(n) == m]
+    index = {n: k for k, n in enumerate(states)}
+    unit = np.eye(colours, dtype=int)
+    generator = np.zeros((colours, colours, len(states), len(states)))
+    for n, i, j in product(states, range(colours), range(colours)):
+        if n[j]:
+            moved = n + unit[i] - unit[j]
+            generator[i, j, index[tuple(moved)], index[n]] = np.sqrt(n[j] * moved[i])
+    identity = np.multiply.outer(unit, np.eye(len(states)))
+    numerator = m * identity - generator.swapaxes(0, 1) if species == 1 else generator
+    return [[sparse.csr_array(block / (m + species)) for block in row] for row in numerator]
+
+
+def _site(tensor: Complex, projector: list[list[sparse.csr_array]]) -> tuple[Any, ...]:
+    """The coefficients of 1/z, 1 and z in M(z) for one site, and the row that measures P₋."""
+    identity = sparse.eye_array(projector[0][0].shape[0])
+    minus: list[sparse.csr_array] = [
+        sum(sparse.kron(block, matrix.T, "csr") for block, matrix in zip(row, tensor, strict=True))
+        for row in projector
+    ]
+    plus = [sparse.kron(identity, a.T, "csr") - part for a, part in zip(tensor, minus, strict=True)]
+
+    def sandwich(kets: list[sparse.csr_array], bras: list[sparse.csr_array]) -> sparse.csr_array:
+        return sum(sparse.kron(k, b.conj(), "csr") for k, b in zip(kets, bras, strict=True))
+
+    return (
+        sandwich(plus, minus),
+        sandwich(plus, plus) + sandwich(minus, minus),
+        sandwich(minus, plus),
+        np.sum([(part.T @ part.conj()).toarray() for part in minus], axis=0).ravel(),
+    )

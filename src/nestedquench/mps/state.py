@@ -1,0 +1,128 @@
+"""A matrix product state on the infinite chain, and what its tensors tell of the steady state."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property, reduce
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import linalg
+from scipy.special import factorial
+
+from nestedquench.errors import InputError
+from nestedquench.model import CHARGE_ORDERS, COLOURS, Array
+from nestedquench.mps import integrability
+from nestedquench.mps.canonical import transfer_matrix, unit_cell
+from nestedquench.mps.double_row import StringCharge
+from nestedquench.mps.series import circle_coefficients
+from nestedquench.mps.strings import ExactStrings, real_rapidities
+from nestedquench.mps.tensors import Cell, Complex, checked_tensor, of_order_one
+
+MAX_CELL = 64
+# Entries of a normalised tensor, and colour densities, below this are rounding errors.
+NEGLIGIBLE = 1e-14
+
+
+class MatrixProductState:
+    """A normalised state that clusters. Made by `from_tensor`, `from_cell` or `from_amplitudes`.
+
+    cell: the tensors [physical, left, right] of the unit cell, with Σ_s A[s] A[s]† = 1.
+    colour_density: the density of each colour, in the basis in which the state was given.
+    colour_spectrum: the eigenvalues of the one-site density matrix, descending. They are the
+        colour densities of the Bethe states: D⁽¹⁾ is the sum of the last two, D⁽²⁾ the last.
+    colours: how many of them are not zero.
+    """
+
+    def __init__(self, cell: Cell) -> None:
+        self.cell = cell
+        density_matrix = _without_rounding(_density_matrix(cell))
+        spectrum, basis = linalg.eigh(density_matrix)
+        self.colour_density: Array = np.diag(density_matrix).real.copy()
+        self.colour_spectrum: Array = np.where(spectrum > NEGLIGIBLE, spectrum, 0.0)[::-1]
+        self.colours = int(np.count_nonzero(self.colour_spectrum))
+        # Unused colours would make the eigenvalue 1 of the double row degenerate. A state of
+        # three colours is not rotated, for its exact zeros make the double row smaller.
+        used = np.eye(COLOURS) if self.colours == COLOURS else basis[:, -self.colours :]
+        self._reduced = tuple(_without_rounding(np.tensordot(used.conj().T, a, 1)) for a in cell)
+
+    @classmethod
+    def from_tensor(cls, tensor: ArrayLike) -> Self:
+        """Σ tr(A[s₁] … A[s_L]) |s₁ … s_L⟩, in any gauge; a block-cyclic A gives a longer cell."""
+        return cls(unit_cell(checked_tensor(tensor)))
+
+    @classmethod
+    def from_cell(cls, colours: Sequence[int]) -> Self:
+        """The product state that repeats these colours, each 1, 2 or 3."""
+        if not 1 <= len(colours) <= MAX_CELL:
+            raise InputError(f"a cell has 1 to {MAX_CELL} sites, not {len(colours)}")
+        if any(colour not in range(1, COLOURS + 1) for colour in colours):
+            raise InputError(f"the colours of a cell are 1, 2 or 3, not {list(colours)}")
+        basis = np.eye(COLOURS, dtype=complex)[:, :, None, None]
+        return cls(tuple(basis[int(colour) - 1] for colour in colours))
+
+    @classmethod
+    def from_amplitudes(cls, kappa: ArrayLike) -> Self:
+        """The two-site state ⊗ Σ_i κ_i |i i⟩."""
+        kappa = np.asarray(kappa)
+        if kappa.shape != (COLOURS,) or kappa.dtype.kind not in "iufc":
+            raise InputError(f"a two-site state needs three amplitudes, not {kappa.tolist()}")
+        if not np.isfinite(kappa).all() or not kappa.any():
+            raise InputError(f"amplitudes must be finite and not all zero, not {kappa.tolist()}")
+        kappa = of_order_one(kappa.astype(complex))
+        pairs = np.eye(COLOURS, dtype=complex)[:, kappa != 0]
+        return cls(((kappa[:, None] * pairs)[:, None] / linalg.norm(kappa), pairs[:, :, None]))
+
+    @cached_property
+    def is_integrable(self) -> bool:
+        """Whether every odd charge annihilates the state."""
+        return integrability.is_integrable(self._reduced)
+
+    def generating_function(self, rapidity: ArrayLike) -> Array:
+        """Ω(λ) = -2π X_1⁽¹⁾(λ) of appendix D, at real rapidities."""
+        rapidity = real_rapidities(rapidity)
+        return self._omega(rapidity.ravel() + 0j).real.reshape(rapidity.shape)
+
+    def charges(self, orders: Iterable[int] = CHARGE_ORDERS) -> Array:
+        """Q_m per site: the derivative of order m - 2 of Ω at λ = 0."""
+        orders = list(orders)
+        if any(order not in CHARGE_ORDERS for order in orders):
+            raise InputError(
+                f"the orders of the charges are 2 to {CHARGE_ORDERS[-1]}, not {orders}"
+            )
+        # Ω is analytic for |Im λ| < 1/2, and a wide circle loses the fewest digits.
+        radius = 0.4
+        coefficients, _ = circle_coefficients(self._omega, radius, 128)
+        power = np.array(orders, int) - 2
+        return coefficients[power] * factorial(power) / radius**power
+
+    def exact_strings(self, count: int) -> ExactStrings:
+        """The function λ ↦ (ρ, ρ_h) of the first `count` strings of both species."""
+        return ExactStrings(self._reduced, count)
+
+    def _omega(self, rapidity: Complex) -> Complex:
+        if self.colours == 1:
+            return np.zeros_like(rapidity)
+        return -2 * np.pi * self._first_charge(rapidity)
+
+    @cached_property
+    def _first_charge(self) -> StringCharge:
+        return StringCharge(self._reduced, species=1, m=1)
+
+
+def _density_matrix(cell: Cell) -> Complex:
+    """The one-site density matrix, averaged over the cell."""
+    across_cell = reduce(np.matmul, (transfer_matrix(tensor, tensor) for tensor in cell))
+    trace = np.eye(cell[0].shape[1]).ravel()
+    # The left fixed point, normalised against the right one, which is the identity.
+    fixed = linalg.solve(np.eye(len(trace)) - across_cell.T + np.outer(trace, trace), trace)
+    environment = fixed.reshape(cell[0].shape[1], -1)
+    total = np.zeros((COLOURS, COLOURS), complex)
+    for tensor in cell:
+        kets = tensor.mT @ environment
+        total += np.einsum("sba,tab->st", kets, tensor.conj())
+        environment = (kets @ tensor.conj()).sum(axis=0)
+    return total / len(cell)
+
+
+def _without_rounding(array: Complex) -> Complex:
+    return np.where(np.abs(array) > NEGLIGIBLE, array, 0)
