@@ -67,6 +67,12 @@ def test_a_periodic_tensor_is_unfolded(block_cyclic, disguise):
     assert_same_state(disguise(product), MatrixProductState.from_cell(cell))
 
 
+def test_a_nearly_periodic_tensor_stays_normalised():
+    almost_neel = MatrixProductState.from_tensor(PAULI * np.array([1, 1, 1e-5])[:, None, None])
+    assert almost_neel.colour_density.sum() == pytest.approx(1, abs=1e-14)
+    assert almost_neel.charges([2]) == pytest.approx([-1], abs=1e-9)
+
+
 def test_cat_states_are_refused(block_cyclic, disguise):
     two_ferromagnets = direct_sum(colour(1), colour(2))
     two_neel_states = direct_sum(*(block_cyclic(colour(1), colour(k)) for k in (2, 3)))

@@ -47,7 +47,8 @@ def transfer_matrix(ket: Complex, bra: Complex) -> Complex:
 def _cat_state() -> InputError:
     return InputError(
         "the tensor describes a cat state, which does not cluster: it is a sum of macroscopically "
-        "different states, each with a steady state of its own. Give one of them at a time"
+        "different states, each with a steady state of its own (or its correlation length "
+        f"exceeds {1 / RESOLUTION:.0e} sites). Give one of them at a time"
     )
 
 
@@ -151,4 +152,7 @@ def _unfolded(block: Complex) -> Cell:
     phases = np.angle(np.diag(triangle) / triangle[0, 0])
     part = np.rint(phases * period / (2 * np.pi)) % period
     bases = [basis[:, part == k] for k in range(period)]
-    return tuple(bases[k].conj().T @ block @ bases[(k + 1) % period] for k in range(period))
+    cell = [bases[k].conj().T @ block @ bases[(k + 1) % period] for k in range(period)]
+    # A block that is only nearly periodic has lost a little norm with the entries cut away.
+    rows = [linalg.polar(np.hstack(list(tensor)))[0] for tensor in cell]
+    return tuple(np.array(np.hsplit(row, len(block))) for row in rows)

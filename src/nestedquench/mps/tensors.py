@@ -13,7 +13,7 @@ Complex = NDArray[np.inexact]
 Cell = tuple[Complex, ...]
 
 # The canonical gauge diagonalises a χ² × χ² matrix; the strings are out of reach well before.
-MAX_BOND = 32
+MAX_BOND = 24
 
 
 def pauli_tensor() -> Complex:
