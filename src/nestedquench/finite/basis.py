@@ -1,0 +1,122 @@
+"""The product basis of a ring of L sites, and its sectors of fixed 𝒩₁ = N and 𝒩₂ = M.
+
+|e_α₁ … e_αL⟩ has the index Σ_j (α_j - 1) 3^(L-j), as in a Kronecker product. The sector (N, M)
+holds L - N, N - M and M sites of the three colours. Everything here grows exponentially with L.
+"""
+
+import os
+from itertools import combinations
+from math import comb
+from numbers import Integral
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from nestedquench.errors import InputError
+from nestedquench.model import COLOURS
+
+Complex = NDArray[np.complex128]
+Indices = NDArray[np.int64]
+Sector = tuple[int, int]
+
+_LONGEST_INDEXED = 39  # 3^40 overflows a 64-bit index
+
+
+def require_integer(name: str, value: int, least: int) -> None:
+    if not isinstance(value, Integral) or isinstance(value, bool) or value < least:
+        raise InputError(f"{name} must be an integer of at least {least}, not {value!r}")
+
+
+def require_memory(length: int, size: float) -> None:
+    """Refuse a calculation of about `size` bytes before it allocates anything."""
+    installed = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    if size > installed:
+        raise InputError(
+            f"a chain of {length} sites is too long for memory: this needs about "
+            f"{size / 1e9:.3g} GB and the machine has {installed / 1e9:.3g} GB; use a shorter chain"
+        )
+
+
+def dimension(length: int, sector: Sector | None = None) -> int:
+    """The number of basis states, of a sector or of the whole chain."""
+    require_integer("length", length, 2)
+    if length > _LONGEST_INDEXED:
+        raise InputError(
+            f"a chain of {length} sites is too long for memory: its 3^{length} basis states "
+            "cannot even be indexed; use a shorter chain"
+        )
+    if sector is None:
+        return COLOURS ** int(length)
+    if np.shape(sector) != (2,):
+        raise InputError(f"a sector is a pair (N, M), not {sector!r}")
+    n, m = sector
+    require_integer("N", n, 0)
+    require_integer("M", m, 0)
+    if not length >= n >= m:
+        raise InputError(f"the sector (N, M) = {sector} is empty: it needs {length} ≥ N ≥ M")
+    return comb(length, n) * comb(n, m)
+
+
+def subsets(size: int, chosen: int) -> Indices:
+    """All 0 ≤ n_1 < … < n_chosen < size, one a row."""
+    return np.array(list(combinations(range(size), chosen)), dtype=np.int64)
+
+
+def place_values(length: int) -> Indices:
+    """What raising the colour of each site by one adds to the index."""
+    return COLOURS ** np.arange(length - 1, -1, -1, dtype=np.int64)
+
+
+def indices_by_position(length: int, sector: Sector) -> Indices:
+    """The index of each [n_1 < … < n_N, m_1 < … < m_M] of the Bethe wave function."""
+    n, m = sector
+    flipped = place_values(length)[subsets(length, n)]
+    return flipped.sum(axis=1)[:, None] + flipped[:, subsets(n, m)].sum(axis=2)
+
+
+def sector_basis(length: int, sector: Sector | None = None) -> Indices:
+    """The ascending indices of the basis states with (𝒩₁, 𝒩₂) = sector, or of all of them."""
+    require_memory(length, dimension(length, sector) * (8 if sector is None else 24 * length))
+    if sector is None:
+        return np.arange(dimension(length))
+    return np.sort(indices_by_position(length, sector), axis=None)
+
+
+def shifted(length: int, indices: Indices) -> Indices:
+    """The same states translated by one site: the colour of site j moves to site j + 1."""
+    rest, last = np.divmod(indices, COLOURS)
+    return last * COLOURS ** (length - 1) + rest
+
+
+def zero_momentum_basis(length: int, sector: Sector) -> sparse.csr_array:
+    """The translation-invariant states of a sector, as orthonormal columns."""
+    smallest = indices = sector_basis(length, sector)
+    for _ in range(length - 1):
+        indices = shifted(length, indices)
+        smallest = np.minimum(smallest, indices)
+    _, orbit, size = np.unique(smallest, return_inverse=True, return_counts=True)
+    return sparse.csr_array((size[orbit] ** -0.5, (np.arange(len(orbit)), orbit)))
+
+
+def sum_over_sites(density: NDArray, length: int, sector: Sector | None) -> sparse.csr_array:
+    """Σ_j of a colour-conserving operator on the sites j, j + 1, … of the ring."""
+    # Rounding leaves entries near 1e-16 where terms cancel; they would lead out of the sector.
+    local = sparse.csr_array(np.where(np.abs(density) > 1e-12, density, 0))
+    size = dimension(length, sector)
+    entries = size * length * local.nnz / len(density)
+    require_memory(length, 3 * (8 + density.itemsize) * entries)
+
+    basis = sector_basis(length, sector)
+    # The density on the last sites, which are the lowest digits of the index.
+    digits = basis % len(density)
+    rows = local[digits].tocoo()
+    targets = np.searchsorted(basis, (basis - digits)[rows.row] + rows.col)
+    term = sparse.csr_array((rows.data, (rows.row, targets)), shape=(size, size))
+
+    translation = np.searchsorted(basis, shifted(length, basis))
+    total = term
+    for _ in range(length - 1):
+        term = term[translation][:, translation]
+        total = total + term
+    return total

@@ -1,0 +1,106 @@
+"""The Hamiltonian, the transfer matrix and the first local charges of a ring (II A, appendix A).
+
+H = Σ_j [s_j·s_{j+1} + (s_j·s_{j+1})² - 2],   R(λ) = (λ + i𝒫) / (λ + i),
+τ(λ) = tr_0 R_01(λ) … R_0L(λ),                 Q_{n+1} = i ∂ⁿ ln τ(λ) at λ = 0.
+
+The paper prints the product in τ the other way round, which mirrors the ring: its wave function
+has its eigenvalue ν(λ) only in this order. Q_m is a sum of densities on m sites only if the ring
+has at least m sites.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.sparse.linalg import LinearOperator
+
+from nestedquench.errors import InputError
+from nestedquench.finite.basis import (
+    Complex,
+    Sector,
+    dimension,
+    require_integer,
+    require_memory,
+    sum_over_sites,
+)
+from nestedquench.model import COLOURS, Array
+
+SPIN = (
+    np.array([[0, 1, 0], [1, 0, 1], [0, 1, 0]]) / np.sqrt(2),
+    np.array([[0, -1j, 0], [1j, 0, -1j], [0, 1j, 0]]) / np.sqrt(2),
+    np.diag([1.0, 0.0, -1.0]),
+)
+IDENTITY = np.eye(COLOURS**2)
+PERMUTATION = IDENTITY.reshape(COLOURS, COLOURS, -1).swapaxes(0, 1).reshape(IDENTITY.shape)
+
+
+def hamiltonian(length: int, sector: Sector | None = None) -> sparse.csr_array:
+    """H on the whole ring, or in the sector (N, M) in the order of `sector_basis`."""
+    return sum_over_sites(_bond_energy(), length, sector)
+
+
+def charge(order: int, length: int, sector: Sector | None = None) -> sparse.csr_array:
+    """Q_2, Q_3 or Q_4 on the whole ring, or in the sector (N, M)."""
+    density = charge_density(order)
+    require_integer(f"the length for Q_{order}", length, order)
+    return sum_over_sites(density, length, sector)
+
+
+def charge_density(order: int) -> NDArray:
+    """One term of Q_m, on m sites.
+
+    𝒫R(λ) = exp[-i h arctan λ] for the bond energy h, so these are the first terms of the
+    Baker-Campbell-Hausdorff series of the product along the ring.
+    """
+    if order == 2:
+        return _bond_energy()
+    if order == 3:
+        a, b = _bond_energies(3)
+        return -1j * _commutator(a, b)
+    if order == 4:
+        a, b, c = _bond_energies(4)
+        nested = _commutator(a - b, _commutator(a, b)) / 2 + 2 * _commutator(a, _commutator(b, c))
+        return -2 * a - nested
+    raise InputError(f"the charges of order 2, 3 and 4 exist as operators, not {order!r}")
+
+
+def r_matrix(rapidity: complex) -> Complex:
+    """R(λ) as a 9 × 9 matrix."""
+    if not np.isfinite(rapidity) or rapidity == -1j:
+        raise InputError(f"R(λ) needs a finite λ other than its pole -i, not {rapidity}")
+    return (rapidity * IDENTITY + 1j * PERMUTATION) / (rapidity + 1j)
+
+
+def transfer_matrix(length: int, rapidity: complex) -> LinearOperator:
+    """τ(λ) on the whole ring. It is not sparse, so it is applied (with @) and never stored."""
+    size, lax = dimension(length), r_matrix(rapidity)
+    require_memory(length, 16 * (3 * COLOURS + 2) * size)
+
+    def apply(vector: NDArray) -> Complex:
+        result = np.zeros(size, dtype=complex)
+        for colour, start in enumerate(np.eye(COLOURS)):
+            state: NDArray = np.outer(start, vector)
+            for _ in range(length):
+                # Bring the last site to the front and act on it: L turns restore the order.
+                state = state.reshape(COLOURS, -1, COLOURS).swapaxes(1, 2)
+                state = lax @ state.reshape(COLOURS**2, -1)
+            result += state.reshape(COLOURS, -1)[colour]
+        return result
+
+    return LinearOperator((size, size), matvec=apply, dtype=complex)
+
+
+def _bond_energy() -> Array:
+    exchange = np.sum([np.kron(s, s) for s in SPIN], axis=0).real
+    return exchange + exchange @ exchange - 2 * IDENTITY
+
+
+def _bond_energies(sites: int) -> list[Array]:
+    """h_12, h_23, … on a few sites."""
+    return [
+        np.kron(np.kron(np.eye(COLOURS**j), _bond_energy()), np.eye(COLOURS ** (sites - 2 - j)))
+        for j in range(sites - 1)
+    ]
+
+
+def _commutator(a: Array, b: Array) -> Array:
+    return a @ b - b @ a

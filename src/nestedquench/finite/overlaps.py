@@ -1,0 +1,84 @@
+"""Overlaps of Bethe states with the paper's initial state (III B).
+
+|⟨Ψ₀|k, λ⟩|² = (4/𝒩) Π (k² + 1/4)/k² Π (λ² + 1/4)/λ² det G₊ / det G₋,
+
+with one root of each pair ±k, ±λ. It holds for regular solutions on a ring of even length.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import beta
+
+from nestedquench.errors import InputError
+from nestedquench.finite.basis import Complex, Sector, dimension
+from nestedquench.finite.bethe import BetheState
+from nestedquench.finite.equations import require_highest_weight
+from nestedquench.finite.initial import log_norm, occupied_sectors
+
+# Polished roots are good to far better than this.
+_PAIRING_TOLERANCE = 1e-6
+
+
+def squared_overlap(length: int, first: ArrayLike, second: ArrayLike) -> float:
+    """|⟨Ψ₀|k, λ⟩|² of the normalised states, from the full sets of roots in any order.
+
+    It is zero for a solution whose roots do not all come in pairs of opposite sign.
+    """
+    state = BetheState(length, first, second)
+    if length % 2:
+        raise InputError(f"the overlap formula needs an even length, not {length}")
+    k, lam = one_of_each_pair(state.first), one_of_each_pair(state.second)
+    if k is None or lam is None:
+        return 0.0
+    plus, minus = (np.linalg.slogdet(_gaudin(length, k, lam, sign)) for sign in (1, -1))
+    roots = np.concatenate([k, lam])
+    logarithm = np.log(1 + 0.25 / roots**2).sum() + plus.logabsdet - minus.logabsdet
+    return float(4 * (plus.sign / minus.sign * np.exp(logarithm - log_norm(length))).real)
+
+
+def one_of_each_pair(roots: Complex) -> Complex | None:
+    """Half of the roots, if the other half are their negatives."""
+    remaining, half = list(roots), []
+    while len(remaining) > 1:
+        root = remaining.pop()
+        distances = np.abs(root + np.array(remaining))
+        if distances.min() > _PAIRING_TOLERANCE:
+            return None
+        half.append((root - remaining.pop(distances.argmin())) / 2)
+    return None if remaining else np.array(half, dtype=complex)
+
+
+def highest_weight_share(length: int, sector: Sector) -> float:
+    """The part of an SU(3) multiplet's weight in |Ψ₀⟩ that its Bethe state carries.
+
+    |Ψ₀⟩ is invariant under real rotations of the colours, and a multiplet with even Dynkin labels
+    (p, q) holds one such vector. Its squared overlap with the highest weight is Harish-Chandra's
+    c-function of SU(3)/SO(3); the rest of the weight lies on the descendants.
+    """
+    dimension(length, sector)
+    require_highest_weight(length, sector)
+    n, m = sector
+    if (n, m) not in occupied_sectors(length):
+        raise InputError(
+            f"the initial state of {length} sites has no weight in the sector {sector}"
+        )
+    p, q = length - 2 * n + m, n - 2 * m
+    labels, heights = np.array([p, q, p + q]), np.array([1, 1, 2])  # of the three positive roots
+    return float(np.prod(beta((labels + heights) / 2, 0.5) / beta(heights / 2, 0.5)))
+
+
+def _gaudin(length: int, k: Complex, lam: Complex, sign: int) -> Complex:
+    """G₊ or G₋. In C the sum over k_l runs to N/2, where the paper prints M/2."""
+
+    def kernel(n: int, u: Complex) -> Complex:
+        return n / (u**2 + n**2 / 4)
+
+    def scattering(sign: int) -> Complex:
+        def folded(n: int, u: Complex, w: Complex) -> Complex:
+            return kernel(n, u[:, None] - w) + sign * kernel(n, u[:, None] + w)
+
+        b = -folded(1, k, lam)
+        return np.block([[folded(2, k, k), b], [b.T, folded(2, lam, lam)]])
+
+    driving = np.concatenate([length * kernel(1, k), np.zeros(len(lam))])
+    return np.diag(driving - scattering(1).sum(axis=1)) + scattering(sign)

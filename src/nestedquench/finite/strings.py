@@ -1,0 +1,56 @@
+"""The counting functions of the string centres (II C).
+
+z_n^(r)(λ) = δ_{r,1} p_n(λ) - (1/L) Σ Ξ_nm(λ - centres of r) + (1/L) Σ Θ_nm(λ - centres of r̄).
+
+At a centre, L z / 2π is an integer or a half-integer: exactly so for real roots, and up to the
+deviations from the string hypothesis otherwise.
+"""
+
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from nestedquench.errors import InputError
+from nestedquench.finite.basis import require_integer
+from nestedquench.model import Array, bare_momentum
+
+
+def counting_function(
+    length: int,
+    species: int,
+    string: int,
+    rapidity: ArrayLike,
+    first: Mapping[int, ArrayLike],
+    second: Mapping[int, ArrayLike],
+) -> Array:
+    """z_n^(r)(λ), given the real centres of both species as {string length: centres}."""
+    require_integer("length", length, 2)
+    if species not in (1, 2):
+        raise InputError(f"species must be 1 or 2, not {species!r}")
+    for n in (string, *first, *second):
+        require_integer("a string length", n, 1)
+    x = _real(rapidity)
+    own, other = (first, second) if species == 1 else (second, first)
+    z = bare_momentum(string, x) if species == 1 else np.zeros_like(x)
+    for sign, phase, strings in ((-1, _xi, own), (1, _theta, other)):
+        for m, centres in strings.items():
+            z = z + sign * phase(string, m, x[..., None] - _real(centres)).sum(axis=-1) / length
+    return z
+
+
+def _theta(n: int, m: int, x: Array) -> Array:
+    """Θ_nm = p_{|n-m|+1} + p_{|n-m|+3} + … + p_{n+m-1}."""
+    return bare_momentum(np.arange(abs(n - m) + 1, n + m, 2), x[..., None]).sum(axis=-1)
+
+
+def _xi(n: int, m: int, x: Array) -> Array:
+    """Ξ_nm = (1 - δ_nm) p_{|n-m|} + 2 p_{|n-m|+2} + … + 2 p_{n+m-2} + p_{n+m}."""
+    indices = np.add.outer(np.arange(abs(n - m) + 1, n + m, 2), [-1, 1])
+    return bare_momentum(indices[indices > 0], x[..., None]).sum(axis=-1)
+
+
+def _real(values: ArrayLike) -> Array:
+    if np.any(np.imag(np.asarray(values))):
+        raise InputError(f"string centres and rapidities are real, not {values!r}")
+    return np.real(np.asarray(values)).astype(float)
