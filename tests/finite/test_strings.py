@@ -24,12 +24,12 @@ def test_a_two_string_is_quantised_up_to_its_deviation():
     for state in states:
         below, real, above = state.first[np.argsort(state.first.imag)]
         centres = {1: [real.real], 2: [above.real]}, {1: state.second.real}
-        deviation = abs(above - below - 1j)
-        assert deviation < 0.02
+        # The string hypothesis drops a phase of deviation / centre for each site.
+        dropped = 6 * abs((above - below - 1j) / above.real)
+        assert dropped < 0.2
         for species, string in [(1, 1), (1, 2), (2, 1)]:
             number = quantum_numbers(6, species, string, *centres)
-            # The phases that the string hypothesis drops are of order L times the deviation.
-            np.testing.assert_allclose(number, np.round(2 * number) / 2, atol=6 * deviation)
+            np.testing.assert_allclose(number, np.round(2 * number) / 2, atol=dropped)
 
 
 @pytest.mark.parametrize("n", [1, 2, 3, 4])
