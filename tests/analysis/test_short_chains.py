@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from nestedquench import finite
+from nestedquench import finite, solve
 from nestedquench.analysis import short_chains
 from nestedquench.errors import InputError
+from nestedquench.figures.short_chains import entanglement_growth
 
 
 @pytest.fixture(scope="module")
@@ -67,3 +68,11 @@ def test_a_drifting_charge_fails_its_check(evolution):
 def test_unusable_lengths_are_refused(lengths):
     with pytest.raises(InputError, match="length"):
         short_chains.bethe_states(lengths)
+
+
+def test_the_figure_sets_the_exact_entropy_beside_the_predicted_slope(evolution):
+    steady_state = solve("pauli-mps", method="uniform", cutoff=20, n_eq=8, n_points=512)
+    entropy, rate = entanglement_growth(evolution, steady_state).axes
+    np.testing.assert_allclose(entropy.lines[0].get_ydata(), evolution.entropy.sel(interval=3))
+    predicted = rate.lines[-1].get_ydata()
+    assert predicted[1] == pytest.approx(float(steady_state.entanglement_slope), rel=1e-2)
