@@ -1,0 +1,1 @@
+"""Closed forms in exact arithmetic. They check the numerical methods, which never read them."""

@@ -1,0 +1,113 @@
+"""Even rational functions of λ with integer coefficients."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from math import factorial
+
+import numpy as np
+from flint import arb, arb_poly, ctx, fmpq, fmpq_poly
+from numpy.typing import ArrayLike
+
+from nestedquench.model import Array
+
+_ONE = fmpq_poly([1])
+
+
+class Ratio:
+    """A quotient of polynomials in u = iλ, where the shifts λ ± i/2 are real; in lowest terms."""
+
+    def __init__(self, top: fmpq_poly, bottom: fmpq_poly = _ONE) -> None:
+        # A monic denominator keeps the coefficients from growing with every operation.
+        common = top.gcd(bottom) * bottom.leading_coefficient()
+        self.top, self.bottom = top // common, bottom // common
+
+    @classmethod
+    def of_lambda_squared(cls, top: Sequence[int], bottom: Sequence[int] = (1,)) -> Ratio:
+        """From the coefficients of 1, λ², λ⁴, …"""
+        square = fmpq_poly([0, 0, -1])
+        return cls(fmpq_poly(list(top))(square), fmpq_poly(list(bottom))(square))
+
+    def shifted(self, sign: int) -> Ratio:
+        """f(λ ± i/2)."""
+        argument = fmpq_poly([fmpq(-sign, 2), 1])
+        return Ratio(self.top(argument), self.bottom(argument))
+
+    def __add__(self, other: Ratio) -> Ratio:
+        common = self.bottom.gcd(other.bottom)
+        mine, theirs = self.bottom // common, other.bottom // common
+        return Ratio(self.top * theirs + other.top * mine, mine * other.bottom)
+
+    def __sub__(self, other: Ratio) -> Ratio:
+        return self + Ratio(-other.top, other.bottom)
+
+    def __mul__(self, other: Ratio) -> Ratio:
+        return Ratio(self.top * other.top, self.bottom * other.bottom)
+
+    def __truediv__(self, other: Ratio) -> Ratio:
+        return Ratio(self.top * other.bottom, self.bottom * other.top)
+
+    def function(self, over_two_pi: bool = False) -> RationalFunction:
+        scale = self.top.denom() * self.bottom.denom()
+        top, bottom = (
+            [(-1) ** k * int(c) for k, c in enumerate((part * scale).numer().coeffs()[::2])]
+            for part in (self.top, self.bottom)
+        )
+        common = np.gcd.reduce(np.array(top + bottom, dtype=object)) * (1 if bottom[-1] > 0 else -1)
+        return RationalFunction(
+            tuple(c // common for c in top), tuple(c // common for c in bottom), over_two_pi
+        )
+
+
+@dataclass(frozen=True, repr=False)
+class RationalFunction:
+    """numerator(λ²) / denominator(λ²), divided by 2π if `over_two_pi`.
+
+    The coefficients are those of 1, λ², λ⁴, … Call it to evaluate, or print it.
+    """
+
+    numerator: tuple[int, ...]
+    denominator: tuple[int, ...]
+    over_two_pi: bool
+
+    def __call__(self, rapidity: ArrayLike) -> Array:
+        """Values at real λ, right to the last digit; infinite at a pole."""
+        points = np.asarray(rapidity, dtype=float)
+        # The coefficients outgrow the range of floats.
+        with ctx.workprec(128):
+            top, bottom = arb_poly(list(self.numerator)), arb_poly(list(self.denominator))
+            squares = [arb(float(x)) ** 2 for x in points.flat]
+            values = [np.inf if (d := bottom(x)) == 0 else float(top(x) / d) for x in squares]
+        return np.reshape(values, points.shape) / self._divisor
+
+    def __repr__(self) -> str:
+        """Plain text, which Python and computer algebra systems read with x = λ."""
+        top, bottom = (_polynomial(c, "*x**{}") for c in (self.numerator, self.denominator))
+        return f"({top}) / (2*pi*({bottom}))" if self.over_two_pi else f"({top}) / ({bottom})"
+
+    def latex(self) -> str:
+        top, bottom = (
+            _polynomial(c, r"\lambda^{{{}}}") for c in (self.numerator, self.denominator)
+        )
+        return r"\frac{1}{2\pi}" * self.over_two_pi + rf"\frac{{{top}}}{{{bottom}}}"
+
+    @property
+    def _divisor(self) -> float:
+        return 2 * np.pi if self.over_two_pi else 1.0
+
+
+def derivative_at_zero(function: RationalFunction, order: int) -> Fraction:
+    """Of numerator / denominator, by long division of the power series."""
+    top, bottom = (c + (0,) * order for c in (function.numerator, function.denominator))
+    series: list[Fraction] = []
+    for k in range(order // 2 + 1):
+        known = sum(series[j] * bottom[k - j] for j in range(k))
+        series.append(Fraction(top[k] - known) / bottom[0])
+    return Fraction(0) if order % 2 else series[-1] * factorial(order)
+
+
+def _polynomial(coefficients: Sequence[int], power: str) -> str:
+    terms = [f"{c}{power.format(2 * k) if k else ''}" for k, c in enumerate(coefficients) if c]
+    return " + ".join(reversed(terms)).replace("+ -", "- ")

@@ -1,0 +1,48 @@
+"""Richardson extrapolation: y(x) = y(0) + Σ_k a_k x^p_k (ln x)^q_k, through as many points."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from nestedquench.model import Array
+
+Terms = Sequence[tuple[int, int]]
+"""The exponents (p, q) in order of importance."""
+
+
+def powers(first: int) -> Terms:
+    return [(p, 0) for p in range(first, first + 30)]
+
+
+# Sums over strings up to N_eq, in x = 1 / (N_eq + 2).
+DENSITY_TERMS = [(1, 0), (2, 0), (3, 0), (3, 1), (4, 0), (4, 1), *powers(5)]
+ENTROPY_TERMS = [(p, q) for p in range(2, 20) for q in (1, 0)]
+
+
+def truncation_terms(name: str) -> Terms:
+    """How an observable depends on the truncation."""
+    if name == "particle_density":
+        return DENSITY_TERMS
+    logarithmic = (
+        "entropy",
+        "species_entropy",
+        "species_slope",
+        "overlap_integral",
+        "overlap_term",
+    )
+    return ENTROPY_TERMS if name in logarithmic else powers(2)
+
+
+def truncation_variable(n_eq: ArrayLike) -> Array:
+    """1 / (N_eq + 2): the strings end at n = -3/2, where η_∞ is least, and at n = N_eq + 1/2."""
+    return 1 / (np.asarray(n_eq) + 2)
+
+
+def limit(x: ArrayLike, values: Sequence[Array] | Array, terms: Terms) -> Array:
+    """y(0). The last point should be the one nearest to x = 0."""
+    ratio = np.asarray(x) / np.max(x)
+    rows = [ratio**p * np.log(ratio) ** q for p, q in [(0, 0), *terms][: ratio.size]]
+    weights = np.linalg.solve(rows, np.eye(ratio.size)[0])
+    # Differences keep a constant exact under the large alternating weights.
+    return values[-1] + np.tensordot(weights, np.asarray(values) - values[-1], axes=1)

@@ -1,0 +1,1 @@
+"""Each way from a state to its steady-state dataset."""

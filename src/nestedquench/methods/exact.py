@@ -1,0 +1,57 @@
+"""The closed forms as a steady-state dataset. Velocities have no known closed form."""
+
+import numpy as np
+import xarray as xr
+
+from nestedquench import model
+from nestedquench.dataset import steady_state_dataset
+from nestedquench.errors import InputError
+from nestedquench.exact import y_system
+from nestedquench.methods.resolution import reporting_axis
+from nestedquench.observables.measure import entropy_density
+from nestedquench.progress import progress
+from nestedquench.settings import ExactSettings
+from nestedquench.states import State
+from nestedquench.tba.solution import LOG_ETA_LIMIT
+
+
+def solve_exact(state: State, settings: ExactSettings) -> xr.Dataset:
+    kind = state.spec.kind
+    if kind not in y_system.STATES or state.drive is None:
+        raise InputError(f"method: 'exact' knows {' and '.join(y_system.STATES)}, not {kind!r}")
+    # The densities fall as 1/λ⁴, so this far out their integrals are complete to 1e-12.
+    axis = reporting_axis(state.drive, settings.rapidity, reach=1e5)
+    sizes, mirrored = np.unique(np.abs(axis.points), return_inverse=True)
+    forms = [
+        [y_system.closed_form(kind, n, species) for species in (1, 2)]
+        for n in progress(range(1, settings.n_eq + 1), "strings")
+    ]
+    eta, rho, rho_hole = (
+        np.array([[getattr(form, name)(sizes) for form in pair] for pair in forms]).swapaxes(0, 1)[
+            ..., mirrored
+        ]
+        for name in ("eta", "rho", "rho_hole")
+    )
+    with np.errstate(divide="ignore"):
+        entropy = entropy_density(np.log(eta).clip(-LOG_ETA_LIMIT, LOG_ETA_LIMIT), rho + rho_hole)
+    particle_density = np.array([y_system.particle_density(kind, species) for species in (1, 2)])
+    values = {
+        "eta": eta,
+        "rho": rho,
+        "rho_hole": rho_hole,
+        "rho_total": rho + rho_hole,
+        "entropy_density": entropy,
+        "string_density": (model.string_lengths(settings.n_eq) * rho)[..., axis.standard]
+        @ axis.weights,
+        "string_entropy": entropy[..., axis.standard] @ axis.weights,
+        "particle_density": particle_density,
+        "colour_density": state.colour_density(particle_density),
+        "charge": np.array([y_system.charge(kind, order) for order in model.CHARGE_ORDERS]),
+    }
+    attrs = {
+        "method": "exact",
+        "n_eq": settings.n_eq,
+        "residual": 0.0,
+        "no_entanglement": "the closed form has no velocities; use method='graded'",
+    }
+    return steady_state_dataset(state, axis, values, {}, attrs)

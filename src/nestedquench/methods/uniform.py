@@ -1,0 +1,72 @@
+"""The paper's method (section IV B): one uniform mesh, and the limit N_points → ∞ of several."""
+
+import json
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+
+from nestedquench import extrapolation
+from nestedquench.dataset import steady_state_dataset
+from nestedquench.grids import UniformGrid
+from nestedquench.methods.resolution import reporting_axis
+from nestedquench.observables.derived import derived, enveloped, spread, with_speeds
+from nestedquench.observables.measure import Values, measure
+from nestedquench.settings import UniformSettings
+from nestedquench.specs import read_spec
+from nestedquench.states import State, build_state
+from nestedquench.tba.solution import LOG_ETA_LIMIT, solve_truncated
+
+# The finest meshes only: coarser ones are outside the range of the series in the spacing.
+_MESHES = 5
+
+
+def solve_uniform(state: State, settings: UniformSettings) -> xr.Dataset:
+    assert state.drive is not None
+    grid = UniformGrid(settings.cutoff, settings.n_points)
+    solution = solve_truncated(grid, state.drive, settings.n_eq)
+    axis = reporting_axis(state.drive, settings.rapidity, settings.cutoff)
+    values = with_speeds(state, axis, derived(state, measure(solution, axis, settings.n_eq)))
+    attrs = {"method": "uniform", **settings.model_dump(), "residual": solution.residual}
+    return steady_state_dataset(state, axis, values, {}, attrs)
+
+
+def extrapolate_meshes(meshes: Sequence[xr.Dataset]) -> xr.Dataset:
+    """N_points → ∞ from three or more results that share their state, Λ and N_eq.
+
+    The value is a polynomial in the spacing, read at zero. Its error is the larger change on
+    leaving out the coarsest or the finest mesh; it says nothing of Λ and N_eq.
+    """
+    meshes = sorted(meshes, key=lambda mesh: mesh.attrs["n_points"])[-_MESHES:]
+    attrs = meshes[0].attrs
+    state = build_state(read_spec(json.loads(attrs["state_spec"])))
+    assert state.drive is not None
+    n_points = np.array([mesh.attrs["n_points"] for mesh in meshes])
+    measured = [_measured(mesh) for mesh in meshes]
+
+    def estimate(part: slice) -> Values:
+        x, terms = 1 / n_points[part], extrapolation.powers(1)
+        return derived(
+            state,
+            {k: extrapolation.limit(x, [m[k] for m in measured[part]], terms) for k in measured[0]},
+        )
+
+    best = estimate(slice(None))
+    axis = reporting_axis(state.drive, [], attrs["cutoff"])
+    errors = enveloped(axis, spread(best, map(estimate, (slice(1, None), slice(-1)))))
+    settings = {key: attrs[key] for key in ("method", "cutoff", "n_eq")} | {
+        "extrapolated_from_n_points": n_points,
+        "residual": max(mesh.attrs["residual"] for mesh in meshes),
+    }
+    return steady_state_dataset(state, axis, with_speeds(state, axis, best), errors, settings)
+
+
+def _measured(mesh: xr.Dataset) -> Values:
+    """Undo `derived`."""
+    with np.errstate(divide="ignore"):
+        log_eta = np.log(mesh["eta"].to_numpy()).clip(-LOG_ETA_LIMIT, LOG_ETA_LIMIT)
+    names = (
+        "rho_total velocity max_velocity string_density string_entropy particle_density charge "
+        "species_entropy species_slope overlap_integral"
+    )
+    return {"log_eta": log_eta} | {n: mesh[n].to_numpy() for n in names.split() if n in mesh}

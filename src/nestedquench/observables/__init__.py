@@ -1,0 +1,1 @@
+"""From a solution of the Bethe ansatz equations to what is reported of it."""

@@ -1,0 +1,13 @@
+"""A progress line on standard error, for work that has taken more than two seconds."""
+
+from collections.abc import Iterable
+from typing import TypeVar
+
+from tqdm import tqdm
+
+T = TypeVar("T")
+
+
+def progress(steps: Iterable[T], description: str) -> Iterable[T]:
+    # disable=None shows it on terminals only, and keeps it out of logs.
+    return tqdm(steps, desc=description, unit="", delay=2, leave=False, disable=None)

@@ -1,0 +1,1 @@
+"""The thermodynamic Bethe ansatz: arrays in, arrays out, on any grid."""
