@@ -52,6 +52,21 @@ def bare_momentum(n: ArrayLike, rapidity: ArrayLike) -> Array:
     return 2 * np.arctan(2 * np.asarray(rapidity) / np.asarray(n))
 
 
+def scattering_orders(n: int, m: int, same_species: bool) -> NDArray[np.int_]:
+    """The j of each term p_j in Ξ_nm (same species) or Θ_nm, and so of each a_j in a_nm or b_nm.
+
+    Θ_nm = p_{|n-m|+1} + p_{|n-m|+3} + … + p_{n+m-1},
+    Ξ_nm = (1 - δ_nm) p_{|n-m|} + 2 p_{|n-m|+2} + … + 2 p_{n+m-2} + p_{n+m}.
+    """
+    orders = np.add.outer(np.arange(abs(n - m) + 1, n + m, 2), [-1, 1] if same_species else [0])
+    return orders[orders > 0]
+
+
+def string_phase(n: int, m: int, same_species: bool, rapidity: Array) -> Array:
+    """Ξ_nm(λ) within a species, and Θ_nm(λ) between the two."""
+    return bare_momentum(scattering_orders(n, m, same_species), rapidity[..., None]).sum(axis=-1)
+
+
 def bare_charge(order: int, n: ArrayLike, rapidity: ArrayLike) -> Array:
     """c_{m+1,n}(λ) = (-1)^m i ∂^m ln[(λ + in/2)/(λ - in/2)] for real λ; order 2 is ε_n."""
     pole = np.asarray(rapidity) + 0.5j * np.asarray(n)

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from nestedquench.errors import InputError
 from nestedquench.finite.basis import require_integer
-from nestedquench.model import Array, bare_momentum
+from nestedquench.model import Array, bare_momentum, string_phase
 
 
 def counting_function(
@@ -33,21 +33,11 @@ def counting_function(
     x = _real(rapidity)
     own, other = (first, second) if species == 1 else (second, first)
     z = bare_momentum(string, x) if species == 1 else np.zeros_like(x)
-    for sign, phase, strings in ((-1, _xi, own), (1, _theta, other)):
+    for sign, same_species, strings in ((-1, True, own), (1, False, other)):
         for m, centres in strings.items():
-            z = z + sign * phase(string, m, x[..., None] - _real(centres)).sum(axis=-1) / length
+            phases = string_phase(string, m, same_species, x[..., None] - _real(centres))
+            z = z + sign * phases.sum(axis=-1) / length
     return z
-
-
-def _theta(n: int, m: int, x: Array) -> Array:
-    """Θ_nm = p_{|n-m|+1} + p_{|n-m|+3} + … + p_{n+m-1}."""
-    return bare_momentum(np.arange(abs(n - m) + 1, n + m, 2), x[..., None]).sum(axis=-1)
-
-
-def _xi(n: int, m: int, x: Array) -> Array:
-    """Ξ_nm = (1 - δ_nm) p_{|n-m|} + 2 p_{|n-m|+2} + … + 2 p_{n+m-2} + p_{n+m}."""
-    indices = np.add.outer(np.arange(abs(n - m) + 1, n + m, 2), [-1, 1])
-    return bare_momentum(indices[indices > 0], x[..., None]).sum(axis=-1)
 
 
 def _real(values: ArrayLike) -> Array:
