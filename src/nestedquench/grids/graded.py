@@ -5,6 +5,8 @@ string. Functions are cosine or sine series in t, so the error falls exponential
 anything analytic in a wedge about the real axis.
 """
 
+from functools import cached_property
+
 import numpy as np
 from scipy import fft
 from scipy.linalg import lapack
@@ -32,14 +34,17 @@ class GradedGrid:
             parity: _low_rank(self._convolved_modes(parity) @ self._series[parity].T)
             for parity in Parity
         }
-        self._sandwich = {
-            parity: np.einsum("aj,jb->jab", compress, expand).reshape(size, -1)
-            for parity, (expand, compress) in self._factors.items()
-        }
         singular = log_tanh_squared(self.nodes)
         convolved = self.convolve(singular, Parity.EVEN)
         self.singular_defect = _s_on_log_tanh_squared(self.nodes) - convolved
         self.weights_defect = float(-np.pi - singular @ self.weights)
+
+    @cached_property
+    def _sandwich(self) -> dict[Parity, Array]:
+        return {
+            parity: np.einsum("aj,jb->jab", compress, expand).reshape(self.nodes.size, -1)
+            for parity, (expand, compress) in self._factors.items()
+        }
 
     def convolve(self, f: Array, parity: Parity) -> Array:
         expand, compress = self._factors[parity]
@@ -81,6 +86,11 @@ class GradedGrid:
     def interpolate(self, f: Array, parity: Parity, rapidity: Array) -> Array:
         modes = self._modes(np.minimum(rapidity, self.nodes[-1]), parity)
         return f @ self._series[parity] @ modes.T
+
+    def node_weights(self, weights: Array, parity: Parity, rapidity: Array) -> Array:
+        """The transpose of `interpolate`: weights on any λ ≥ 0 become weights on the nodes."""
+        modes = self._modes(np.minimum(rapidity, self.nodes[-1]), parity)
+        return weights @ np.ascontiguousarray(modes) @ self._series[parity].T
 
     def _modes(self, rapidity: Array, parity: Parity) -> Array:
         """cos(kθ) or sin((k + ½)θ) with θ = πt / span, along a new last axis."""
