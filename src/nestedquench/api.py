@@ -11,6 +11,7 @@ from nestedquench.errors import InputError
 from nestedquench.inputs import unknown, word
 from nestedquench.methods.exact import solve_exact
 from nestedquench.methods.graded import solve_graded
+from nestedquench.methods.mps import solve_mps
 from nestedquench.methods.thermalised import thermalised
 from nestedquench.methods.uniform import solve_uniform
 from nestedquench.settings import ExactSettings, GradedSettings, Settings, UniformSettings
@@ -38,6 +39,7 @@ def solve(
 
     method="graded" extrapolates N_eq → ∞ to `tolerance` (1e-7), or solves the one truncation
     `n_eq`. It issues an AccuracyWarning where it cannot reach the tolerance.
+    The kinds "product" and "mps" take no `n_eq`; their `exact_strings` limits their accuracy.
     method="uniform" is the paper's mesh, with `cutoff` (50), `n_eq` (40) and `n_points` (4096).
     method="exact" gives the first `n_eq` (24) strings of "pauli-mps" or "delta" in closed form.
 
@@ -68,7 +70,12 @@ def solve(
         if isinstance(settings, ExactSettings):
             return solve_exact(built, settings)
         if built.drive is None:
-            raise InputError("not yet")
+            if not isinstance(settings, GradedSettings):
+                raise InputError(
+                    f"method: {method!r} needs driving terms, which a state of kind "
+                    f"{spec.kind!r} does not have; use 'graded'"
+                )
+            return solve_mps(built, settings)
         if isinstance(settings, UniformSettings):
             return solve_uniform(built, settings)
         assert isinstance(settings, GradedSettings)

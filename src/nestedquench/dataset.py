@@ -11,6 +11,7 @@ from nestedquench import model
 from nestedquench.observables.axis import Axis
 from nestedquench.observables.measure import Values
 from nestedquench.observables.speeds import SPEED_FRACTIONS
+from nestedquench.specs import Thermal
 from nestedquench.states import State
 from nestedquench.storage import stamped
 
@@ -25,6 +26,7 @@ VARIABLES: dict[str, tuple[tuple[str, ...], str]] = {
     "velocity": (_PROFILE, "group velocity, in sites per unit time"),
     "entropy_density": (_PROFILE, "Yang-Yang entropy, per site and unit rapidity"),
     "string_density": (_STRING, "particles per site that are bound in this string, D_n"),
+    "string_is_exact": (("string",), "1 where eta and the densities are exact, 0 in the tail"),
     "string_entropy": (_STRING, "Yang-Yang entropy per site of this string"),
     "max_velocity": (_STRING, "largest speed of this string, in sites per unit time"),
     "particle_density": (("species",), "particles per site, D"),
@@ -92,7 +94,9 @@ def steady_state_dataset(
     coords = {d: labelled(d, points[d], _COORDINATES[d]) for d in points if d in used}
     if not axis.chosen.size:
         coords["weight"] = labelled("rapidity", axis.weights, _COORDINATES["weight"])
-    attrs = {"state": state.spec.label, "state_spec": json.dumps(state.spec.as_mapping())}
+    attrs: dict[str, Any] = {"state": state.spec.label, "state_spec": json.dumps(state.spec.as_mapping())}
+    if isinstance(state.spec, Thermal):
+        attrs |= {"beta": state.spec.beta, "fugacities": state.weights}
     if state.no_entanglement:
         attrs["no_entanglement"] = state.no_entanglement
     attrs |= {key: value for key, value in settings.items() if value is not None}

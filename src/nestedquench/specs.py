@@ -26,6 +26,7 @@ from nestedquench.inputs import (
     word,
 )
 from nestedquench.model import COLOURS
+from nestedquench.mps.strings import MAX_STRINGS
 
 MAX_BETA = 100
 
@@ -133,7 +134,8 @@ class Thermal(Spec):
 class TensorSpec(Spec):
     """A state that is solved from its tensors."""
 
-    exact_strings: Annotated[Whole, Field(ge=1)] | None = None
+    # The errors come from comparing with fewer exact strings, so one is not enough.
+    exact_strings: Annotated[Whole, Field(ge=2, le=MAX_STRINGS)] | None = None
 
 
 class Product(TensorSpec):

@@ -54,7 +54,9 @@ class State:
 
     def colour_density(self, particle_density: Array) -> Array:
         """1 - D⁽¹⁾, D⁽¹⁾ - D⁽²⁾ and D⁽²⁾, in the user's order of colours."""
-        descending = -np.diff(np.concatenate([[1], particle_density, [0]]))
+        descending = np.array([1, *particle_density]) - np.array([*particle_density, 0])
+        if self.drive is None and self.tensors is not None:
+            return self.tensors.colour_mixing @ descending
         return descending[np.argsort(np.argsort(-self.weights, kind="stable"))]
 
 
@@ -68,7 +70,7 @@ def build_state(spec: Spec) -> State:
     """A thermal state must have its β by now."""
     if isinstance(spec, Thermal):
         assert spec.beta is not None
-        return thermal_state(spec, spec.beta, np.array(spec.fugacities or np.ones(COLOURS)))
+        return _thermal_state(spec, spec.beta, np.array(spec.fugacities or np.ones(COLOURS)))
     if isinstance(spec, Product):
         return _tensor_state(spec, MatrixProductState.from_cell(spec.cell))
     if isinstance(spec, Mps):
@@ -78,13 +80,13 @@ def build_state(spec: Spec) -> State:
     if spec.kind == "delta":
         return _two_site_state(spec, np.ones(COLOURS))
     if spec.kind == "ground":
-        return thermal_state(spec, np.inf, np.ones(COLOURS))
+        return _thermal_state(spec, np.inf, np.ones(COLOURS))
     # The paper's state has the norm 3^L.
     tensors = MatrixProductState.from_tensor(pauli_tensor())
     return State(spec, Drive(singularity=1), tensors, overlap_costs=np.full(COLOURS, np.log(3)))
 
 
-def thermal_state(spec: Spec, beta: float, fugacities: Array) -> State:
+def _thermal_state(spec: Spec, beta: float, fugacities: Array) -> State:
     return State(spec, Drive(_descending(fugacities), beta=beta), weights=fugacities)
 
 
@@ -98,7 +100,7 @@ def _two_site_state(spec: Spec, amplitudes: Array) -> State:
 
 
 def _tensor_state(spec: Spec, tensors: MatrixProductState) -> State:
-    return State(spec, tensors=tensors, weights=tensors.colour_density)
+    return State(spec, tensors=tensors)
 
 
 def _descending(weights: Array) -> tuple[float, ...]:

@@ -19,8 +19,8 @@ from nestedquench.errors import AccuracyWarning
 from nestedquench.methods.resolution import graded_grid, reporting_axis
 from nestedquench.observables.axis import Axis
 from nestedquench.observables.derived import derived, enveloped, spread, with_speeds
-from nestedquench.observables.measure import Values, entropy_density, measure, profiles
-from nestedquench.observables.speeds import binned
+from nestedquench.observables.measure import Values, measure, profiles
+from nestedquench.observables.remainder import remainder
 from nestedquench.observables.tails import tail_errors, with_tails
 from nestedquench.progress import progress
 from nestedquench.settings import MAX_N_EQ, GradedSettings
@@ -163,25 +163,6 @@ def _rounding(value: model.Array) -> model.Array:
 
 
 def _remainder(axis: Axis, top: Solution, values: Values) -> Values:
-    """The strings past the reported ones. Their entropy is the total less the reported share.
-
-    Slow strings rule late times, so the spread of their speeds cannot be extrapolated. It is
-    needed to three digits only, and comes from a much deeper truncation on a coarse grid.
-    """
-    strings = values["string_entropy"].shape[1]
     depth = min(8 * top.n_eq, 2 * MAX_N_EQ)
     deep = solve_truncated(graded_grid(top.drive, depth, level=-2), top.drive, depth, top)
-    positive = np.flatnonzero(axis.t > 0)
-    log_eta, rho_total, velocity = (
-        profile[:, strings:] for profile in profiles(deep, axis.points[positive], depth)
-    )
-    mass = (entropy_density(log_eta, rho_total) * axis.weights[positive]).reshape(len(velocity), -1)
-    speed = np.abs(velocity).reshape(mass.shape)
-    # Longer strings are slower.
-    fastest = values["max_velocity"][:, -2:].max(axis=1)
-    total = values["species_entropy"] - values["string_entropy"].sum(axis=1)
-    return {
-        "remainder_entropy": total.clip(0),
-        "remainder_max_velocity": fastest,
-        "remainder_distribution": binned(mass, speed, fastest),
-    }
+    return remainder(axis, values, profiles(deep, axis.points[axis.standard][axis.t > 0], depth))

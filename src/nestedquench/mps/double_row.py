@@ -30,6 +30,8 @@ from nestedquench.mps.tensors import Cell, Complex
 # Bounds on the entries of M and of its LU factors that keep a process under about 4 GB.
 MAX_ENTRIES = 2e7
 MAX_FILL = 1.5e8
+# Factors this large take about a second.
+CHEAP_FILL = 4.5e6
 
 
 class StringCharge:
@@ -40,9 +42,8 @@ class StringCharge:
 
     def __init__(self, cell: Cell, species: int, m: int) -> None:
         colours = len(cell[0])
-        bosons = comb(m + colours - 1, m)
-        entries = [colours * (bosons * float(np.count_nonzero(a))) ** 2 for a in cell]
-        _check_size(cell, sum(entries), MAX_ENTRIES)
+        bosons = _boson_states(colours, m)
+        _check_size(cell, _entries(cell, m), MAX_ENTRIES)
         projector = _lax_projector(colours, species, m)
         *terms, outputs = zip(*(_site(tensor, projector) for tensor in cell), strict=True)
         traces = [np.eye(bosons * tensor.shape[1]).ravel() for tensor in cell]
@@ -76,6 +77,22 @@ class StringCharge:
         z = (upper - 1j * self._t) / (upper + 1j * self._t)
         values = kernel_a(2 * self._t, upper) * z * self._resolvent(z)
         return np.where(rapidity.imag < 0, values.conj(), values)
+
+
+def is_cheap(cell: Cell, m: int) -> bool:
+    """Whether X_m takes a few seconds at most."""
+    return _entries(cell, m) < CHEAP_FILL / 4 and StringCharge(cell, 1, m).fill < CHEAP_FILL
+
+
+def _boson_states(colours: int, m: int) -> int:
+    return comb(m + colours - 1, m)
+
+
+def _entries(cell: Cell, m: int) -> float:
+    """About how many entries of M are not zero."""
+    colours = len(cell[0])
+    rows = [_boson_states(colours, m) * float(np.count_nonzero(tensor)) for tensor in cell]
+    return colours * float(np.dot(rows, rows))
 
 
 def _check_size(cell: Cell, entries: float, limit: float) -> None:

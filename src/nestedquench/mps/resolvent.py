@@ -14,7 +14,7 @@ from nestedquench.errors import ConvergenceError
 from nestedquench.model import Array
 from nestedquench.mps.tensors import Complex
 
-KRYLOV_STEPS = 80
+KRYLOV_STEPS = 120
 RESIDUAL = 1e-14
 MAX_CENTRES = 60
 

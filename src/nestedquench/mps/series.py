@@ -13,6 +13,7 @@ from nestedquench.mps.tensors import Complex
 Function = Callable[[Complex], Complex]
 
 ROUNDING = 1e-13
+_TERMS = 32
 
 
 def circle_coefficients(function: Function, radius: float, terms: int) -> tuple[Array, Array]:
@@ -25,22 +26,22 @@ def circle_coefficients(function: Function, radius: float, terms: int) -> tuple[
 class LocalSeries:
     """Functions of order one near x = 0, to full relative accuracy even where they vanish.
 
-    Each takes the largest of the radii that is free of its poles. Leading coefficients that
-    cannot be told from zero are dropped: they would outweigh a double zero at small enough x.
+    Each takes the first of the shrinking radii at which its error is below `noise`, or the last.
+    Leading coefficients that cannot be told from zero are dropped: they would outweigh a double
+    zero at small enough x.
     """
 
-    def __init__(self, function: Function, radii: Array) -> None:
-        self.coefficients, self.error = circle_coefficients(function, radii[0], 32)
-        self.radius = np.full(self.error.shape, radii[0])
+    def __init__(self, function: Function, radii: Array, noise: float) -> None:
+        self.coefficients, error = circle_coefficients(function, radii[0], _TERMS)
+        self.radius = np.full(error.shape, radii[0])
         for radius in radii[1:]:
-            if self.error.max() < ROUNDING:
+            pending = error > noise
+            if not pending.any():
                 break
-            coefficients, error = circle_coefficients(function, radius, 32)
-            better = (self.error > ROUNDING) & (error < self.error)
-            self.coefficients[better] = coefficients[better]
-            self.error[better] = error[better]
-            self.radius[better] = radius
-        significant = np.abs(self.coefficients) > np.maximum(10 * self.error, ROUNDING)[..., None]
+            coefficients, smaller = circle_coefficients(function, radius, _TERMS)
+            self.coefficients[pending], error[pending] = coefficients[pending], smaller[pending]
+            self.radius[pending] = radius
+        significant = np.abs(self.coefficients) > np.maximum(10 * error, ROUNDING)[..., None]
         self.coefficients *= np.logical_or.accumulate(significant, axis=-1)
 
     def __call__(self, x: Array) -> Array:

@@ -13,7 +13,7 @@ from nestedquench.errors import InputError
 from nestedquench.model import CHARGE_ORDERS, COLOURS, Array
 from nestedquench.mps import integrability
 from nestedquench.mps.canonical import transfer_matrix, unit_cell
-from nestedquench.mps.double_row import StringCharge
+from nestedquench.mps.double_row import StringCharge, is_cheap
 from nestedquench.mps.series import circle_coefficients
 from nestedquench.mps.strings import ExactStrings, real_rapidities
 from nestedquench.mps.tensors import Cell, Complex, checked_tensor, of_order_one
@@ -31,6 +31,7 @@ class MatrixProductState:
     colour_spectrum: the eigenvalues of the one-site density matrix, descending. They are the
         colour densities of the Bethe states: D⁽¹⁾ is the sum of the last two, D⁽²⁾ the last.
     colours: how many of them are not zero.
+    colour_mixing: |⟨colour|eigenvector⟩|², which maps colour_spectrum to colour_density.
     """
 
     def __init__(self, cell: Cell) -> None:
@@ -39,6 +40,7 @@ class MatrixProductState:
         spectrum, basis = linalg.eigh(density_matrix)
         self.colour_density: Array = np.diag(density_matrix).real.copy()
         self.colour_spectrum: Array = np.where(spectrum > NEGLIGIBLE, spectrum, 0.0)[::-1]
+        self.colour_mixing: Array = np.abs(basis[:, ::-1]) ** 2
         self.colours = int(np.count_nonzero(self.colour_spectrum))
         # Unused colours would make the eigenvalue 1 of the double row degenerate. A state of
         # three colours is not rotated, for its exact zeros make the double row smaller.
@@ -94,6 +96,14 @@ class MatrixProductState:
         coefficients, _ = circle_coefficients(self._omega, radius, 128)
         power = np.array(orders, int) - 2
         return coefficients[power] * factorial(power) / radius**power
+
+    @cached_property
+    def affordable_strings(self) -> int:
+        """The most exact strings, from 2 to 8, that take no more than some seconds."""
+        count = 2
+        while count < 8 and (self.colours == 1 or is_cheap(self._reduced, count + 2)):
+            count += 1
+        return count
 
     def exact_strings(self, count: int) -> ExactStrings:
         """The function λ ↦ (ρ, ρ_h) of the first `count` strings of both species."""

@@ -4,8 +4,10 @@
     ρ_{h,n}^r = δ_{r,1} a_n - X_n^{r+} - X_n^{r-} + X_n^{r̄}
 
 with X^± = X(λ ± i/2) and X_0 = 0. The terms cancel where a density vanishes, at λ = 0 and λ = ∞;
-both are reached by Taylor series. A density that is below RESOLVED at every λ is lost in rounding.
+both are reached by Taylor series. Rounding is absolute: a string rarer than 1e-13 comes out empty.
 """
+
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +15,7 @@ from numpy.typing import ArrayLike
 from nestedquench.errors import ConvergenceError, InputError
 from nestedquench.model import SPECIES, Array, adjacency, kernel_a, string_lengths
 from nestedquench.mps.double_row import StringCharge
-from nestedquench.mps.series import LocalSeries
+from nestedquench.mps.series import ROUNDING, LocalSeries
 from nestedquench.mps.tensors import Cell, Complex
 
 MAX_STRINGS = 24
@@ -22,7 +24,7 @@ NEGATIVE = -1e-8
 
 
 class ExactStrings:
-    """ρ_n and ρ_{h,n} for n ≤ count. Building it is the cost; further rapidities are cheap."""
+    """ρ_n and ρ_{h,n} for n ≤ count. The first call is the cost; later ones are cheap."""
 
     def __init__(self, cell: Cell, count: int) -> None:
         if not 1 <= count <= MAX_STRINGS:
@@ -34,11 +36,17 @@ class ExactStrings:
             for m in range(count + 1, 0, -1)
             for species in range(1, len(cell[0]))
         }
+
+    @cached_property
+    def _near_zero(self) -> LocalSeries:
         # Unequal colour densities push poles towards λ = 0, exponentially in n.
-        self._near_zero = LocalSeries(self._relations, 0.05 / 4.0 ** np.arange(10))
-        self._near_infinity = LocalSeries(
-            lambda x: self._relations(1 / x) / x**2, 0.25 / (count + 2) / 3.0 ** np.arange(6)
-        )
+        return LocalSeries(self._relations, 0.05 / 4.0 ** np.arange(12), ROUNDING)
+
+    @cached_property
+    def _near_infinity(self) -> LocalSeries:
+        """λ² times the densities, in x = 1/λ. Rounding grows as λ², so the circles stay close."""
+        radii = 0.25 / (self.count + 2) / 3.0 ** np.arange(4)
+        return LocalSeries(lambda x: self._relations(1 / x) / x**2, radii, 100 * ROUNDING)
 
     def __call__(self, rapidity: ArrayLike) -> tuple[Array, Array]:
         """ρ and ρ_h as [species, string, rapidity], at real rapidities of either sign."""
@@ -52,9 +60,10 @@ class ExactStrings:
         series = densities[..., between]
         direct = self._relations(rapidity[between] + 0j).real
         densities[..., between] = np.where(np.isnan(series), direct, series)
-        if densities.min(initial=0) < NEGATIVE:
+        lowest = direct[np.isnan(series)].min(initial=0)
+        if lowest < NEGATIVE:
             raise ConvergenceError(
-                f"the string-charge relations gave a negative density, {densities.min():.1e}: "
+                f"the string-charge relations gave a negative density, {lowest:.1e}: "
                 "the state is too close to a cat state or to an eigenstate"
             )
         rho, rho_hole = np.maximum(densities, 0)

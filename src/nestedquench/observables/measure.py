@@ -37,7 +37,7 @@ def profiles(solution: Solution, rapidity: Array, strings: int) -> tuple[Array, 
     log_eta = solution.log_eta_at(rapidity, strings).clip(-LOG_ETA_LIMIT, LOG_ETA_LIMIT)
     rho_total = solution.grid.interpolate(solution.rho_total[:, :strings], Parity.EVEN, rapidity)
     flux = solution.grid.interpolate(solution.flux[:, :strings], Parity.ODD, rapidity)
-    return log_eta, rho_total, _velocity(flux, rho_total)
+    return log_eta, rho_total, velocity_of(flux, rho_total)
 
 
 def entropy_density(log_eta: Array, rho_total: Array) -> Array:
@@ -56,7 +56,7 @@ def integrals(solution: Solution, strings: int) -> Values:
     n = model.string_lengths(solution.n_eq)
     rho = solution.rho_total * filling(solution.log_eta)
     entropy = entropy_density(solution.log_eta, solution.rho_total)
-    speed = np.abs(_velocity(solution.flux, solution.rho_total))
+    speed = np.abs(velocity_of(solution.flux, solution.rho_total))
     string_density, string_entropy = (n * rho) @ weights, entropy @ weights
     # ρ is even in λ and the odd charges are odd.
     charge = [
@@ -77,7 +77,7 @@ def integrals(solution: Solution, strings: int) -> Values:
     }
 
 
-def _velocity(flux: Array, rho_total: Array) -> Array:
+def velocity_of(flux: Array, rho_total: Array) -> Array:
     """v = flux / ρ_t on ascending λ ≥ 0, held constant once ρ_t nears the rounding error."""
     resolved = rho_total > 1e-9 * rho_total.max(axis=-1, keepdims=True) + 1e-14
     last = np.maximum(np.logical_and.accumulate(resolved, axis=-1).sum(axis=-1, keepdims=True), 1)

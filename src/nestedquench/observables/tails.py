@@ -39,6 +39,27 @@ def with_tails(axis: Axis, values: Values, n_eq: int) -> Values:
     return values | {"log_eta": log_eta, "rho_total": rho_total, "velocity": velocity}
 
 
+def with_uneven_tails(axis: Axis, values: Values, n_eq: int) -> Values:
+    """The same for profiles without parity. Their asymmetry falls as 1/λ, and v keeps its drift."""
+    edge, far = _split(axis, n_eq)
+    symmetric, asymmetry = dict(values), {}
+    for name, parity in (("log_eta", 1), ("rho_total", 1), ("velocity", -1)):
+        standard = values[name][..., axis.standard]
+        uneven = (standard - parity * standard[..., ::-1]) / 2
+        symmetric[name] = values[name].copy()
+        symmetric[name][..., axis.standard] -= uneven
+        asymmetry[name] = uneven[..., edge, None]
+    tails = with_tails(axis, symmetric, n_eq)
+    ratio = axis.points[edge] / axis.points[far]
+    at_edge = symmetric["rho_total"][..., edge, None]
+    tilt = np.divide(asymmetry["rho_total"], at_edge, out=np.zeros_like(at_edge), where=at_edge > 0)
+    result = values | {name: values[name].copy() for name in asymmetry}
+    result["log_eta"][..., far] = tails["log_eta"][..., far] + asymmetry["log_eta"] * ratio
+    result["rho_total"][..., far] = tails["rho_total"][..., far] * (1 + tilt * ratio)
+    result["velocity"][..., far] = tails["velocity"][..., far] + asymmetry["velocity"]
+    return result
+
+
 def tail_errors(axis: Axis, values: Values, errors: Values, n_eq: int) -> Values:
     """The continuation is a model: allow it a third of the slowest tail that is possible."""
     edge, far = _split(axis, n_eq)
