@@ -6,6 +6,7 @@ The names in `__all__`, and those in `finite.__all__`, are the public interface.
 from importlib.metadata import version
 
 from nestedquench import finite
+from nestedquench.analysis.excitations import excitations
 from nestedquench.api import solve
 from nestedquench.errors import AccuracyWarning, ConvergenceError, InputError
 from nestedquench.exact.y_system import closed_form
@@ -20,6 +21,7 @@ __all__ = [
     "InputError",
     "closed_form",
     "entanglement_entropy",
+    "excitations",
     "finite",
     "load",
     "mutual_information",

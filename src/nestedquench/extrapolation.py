@@ -24,14 +24,8 @@ def truncation_terms(name: str) -> Terms:
     """How an observable depends on the truncation."""
     if name == "particle_density":
         return DENSITY_TERMS
-    logarithmic = (
-        "entropy",
-        "species_entropy",
-        "species_slope",
-        "overlap_integral",
-        "overlap_term",
-    )
-    return ENTROPY_TERMS if name in logarithmic else powers(2)
+    logarithmic = any(part in name for part in ("entropy", "slope", "overlap", "action"))
+    return ENTROPY_TERMS if logarithmic and name != "string_entropy" else powers(2)
 
 
 def truncation_variable(n_eq: ArrayLike) -> Array:

@@ -1,14 +1,16 @@
 """Result files: plain netCDF-4 that says what it is and which format it has."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
+import pandas as pd
 import xarray as xr
 
 from nestedquench.errors import InputError
-from nestedquench.files import atomic_path
+from nestedquench.files import atomic_path, write_text
 
 FORMAT_VERSION = 1
 
@@ -70,3 +72,17 @@ def _check_format(dataset: xr.Dataset, path: str | Path) -> None:
             f"{path} has format_version {dataset.attrs['format_version']}, and this release reads "
             f"up to {FORMAT_VERSION}: upgrade nestedquench"
         )
+
+
+def save_table(rows: Iterable[Mapping[str, Any]], path: str | Path) -> None:
+    write_text(path, pd.DataFrame(list(rows)).to_csv(index=False))
+
+
+def load_table(path: str | Path) -> pd.DataFrame:
+    try:
+        # A state may be named "nan" or "123".
+        return pd.read_csv(path, converters={"state": str})
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    except ValueError:
+        raise InputError(f"{path} is not a table in CSV format") from None

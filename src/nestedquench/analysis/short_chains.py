@@ -21,6 +21,7 @@ from nestedquench.finite.initial import log_norm, occupied_sectors
 from nestedquench.finite.operators import charge_density
 from nestedquench.finite.overlaps import one_of_each_pair
 from nestedquench.model import COLOURS, Array
+from nestedquench.storage import stamped
 
 _ORDERS = (2, 3, 4)
 _RAPIDITIES = (0.37 + 0.21j, -0.83)  # generic: any others would do
@@ -85,7 +86,10 @@ def bethe_states(lengths: Sequence[int]) -> xr.Dataset:
     ]
     ds = xr.concat(states, "state", join="outer").merge(xr.concat(rings, "length"))
     ds["yang_baxter_residual"] = _yang_baxter_residual(*_RAPIDITIES)
-    return _described(ds.assign_coords(length=list(lengths), order=list(_ORDERS), species=[1, 2]))
+    return _described(
+        ds.assign_coords(length=list(lengths), order=list(_ORDERS), species=[1, 2]),
+        "Bethe states of short chains",
+    )
 
 
 def time_evolution(length: int) -> xr.Dataset:
@@ -105,7 +109,9 @@ def time_evolution(length: int) -> xr.Dataset:
         "charge": (("time", "order"), charge),
     }
     coords = {"time": _TIMES, "interval": intervals, "order": [*_CHARGE_DENSITIES]}
-    return _described(xr.Dataset(variables, coords | {"length": length}))
+    return _described(
+        xr.Dataset(variables, coords | {"length": length}), "exact evolution of a short chain"
+    )
 
 
 def bethe_checks(ds: xr.Dataset) -> list[Check]:
@@ -296,7 +302,7 @@ def _largest(values: xr.DataArray) -> float:
     return float(np.abs(values.values).max())
 
 
-def _described(ds: xr.Dataset) -> xr.Dataset:
+def _described(ds: xr.Dataset, title: str) -> xr.Dataset:
     for name, variable in ds.variables.items():
         variable.attrs.update(long_name=_LONG_NAMES[str(name)], units="1")
-    return ds
+    return stamped(ds, title)

@@ -6,6 +6,7 @@ import numpy as np
 
 from nestedquench.grids import GradedGrid
 from nestedquench.observables.axis import Axis
+from nestedquench.settings import MAX_N_EQ
 from nestedquench.tba.saddle_point import Drive
 
 REACH = 2000.0
@@ -16,8 +17,10 @@ _cached_grid = lru_cache(maxsize=8)(GradedGrid)
 
 
 def graded_grid(drive: Drive, n_eq: int, level: int = 0) -> GradedGrid:
-    # A truncated solution decays exponentially on the scale N_eq.
-    reach = max(REACH, 10.0 * n_eq)
+    # A truncated solution decays exponentially on the scale N_eq. Extrapolation amplifies the
+    # rounding that differs between grids, so a state that may climb far has one for all rungs.
+    climbs_far = drive.beta < 0 or len(set(drive.weights)) > 1
+    reach = max(REACH, 15.0 * max(n_eq, MAX_N_EQ * climbs_far))
     # A cold Fermi sea has sharp edges, at λ of order ln β.
     step = 0.25 if drive.beta <= 1 else 0.16 if drive.beta <= 10 else 0.1
     return _cached_grid(_core(drive) * _REFINEMENT ** (3 * level), step * _REFINEMENT**level, reach)

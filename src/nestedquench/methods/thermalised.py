@@ -15,7 +15,7 @@ from nestedquench.model import Array
 from nestedquench.observables.measure import integrals
 from nestedquench.settings import GradedSettings
 from nestedquench.specs import MAX_BETA, Thermal
-from nestedquench.states import State, build_state, thermal_state
+from nestedquench.states import State, build_state
 from nestedquench.tba.solution import solve_truncated
 
 _ROUGH_N_EQ = 32
@@ -37,7 +37,10 @@ def thermalised(spec: Thermal, tolerance: float) -> State:
     def state_at(x: Array) -> State:
         drops = np.zeros(shares.size)
         drops[steps + 1] = x[1:]
-        return thermal_state(spec, float(x[0]), (np.exp(-drops.cumsum()) * (shares > 0))[order])
+        fugacities = (np.exp(-drops.cumsum()) * (shares > 0))[order]
+        return build_state(
+            Thermal(kind="thermal", name=spec.label, beta=x[0], fugacities=fugacities)
+        )
 
     def rough_miss(x: Array) -> Array:
         drive = state_at(x).drive

@@ -18,7 +18,7 @@ from nestedquench.states import State, build_state
 from nestedquench.tba.solution import LOG_ETA_LIMIT, solve_truncated
 
 # The finest meshes only: coarser ones are outside the range of the series in the spacing.
-_MESHES = 5
+MESHES = 5
 
 
 def solve_uniform(state: State, settings: UniformSettings) -> xr.Dataset:
@@ -37,7 +37,7 @@ def extrapolate_meshes(meshes: Sequence[xr.Dataset]) -> xr.Dataset:
     The value is a polynomial in the spacing, read at zero. Its error is the larger change on
     leaving out the coarsest or the finest mesh; it says nothing of Λ and N_eq.
     """
-    meshes = sorted(meshes, key=lambda mesh: mesh.attrs["n_points"])[-_MESHES:]
+    meshes = sorted(meshes, key=lambda mesh: mesh.attrs["n_points"])[-MESHES:]
     attrs = meshes[0].attrs
     state = build_state(read_spec(json.loads(attrs["state_spec"])))
     assert state.drive is not None

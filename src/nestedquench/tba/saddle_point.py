@@ -151,7 +151,9 @@ def newton(
     size, stale = np.abs(residual).max(), True
     for _ in range(_NEWTON_STEPS):
         # Rounding grows with ln η, which is large for long strings of unequal colours.
-        if size <= RESIDUAL * max(1, np.abs(x).max() / 20):
+        enough = size <= RESIDUAL * max(1, np.abs(x).max() / 20)
+        # Extrapolation amplifies what is left, so go on while a step is cheap and gains.
+        if enough and (stale or size <= RESIDUAL / 20):
             return x, float(size)
         if not np.isfinite(size):
             break

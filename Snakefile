@@ -1,0 +1,36 @@
+"""Quenches in the SU(3) Lai-Sutherland chain (arXiv:1705.00851). The settings are in config.yaml."""
+
+import sys
+from pathlib import Path
+
+from nestedquench import InputError
+from nestedquench.study.config import read_config
+
+ROOT = Path(workflow.basedir)
+
+# Not `configfile:`, which reads UTF-8 only and does not look in the working folder.
+try:
+    STUDY = read_config(
+        defaults=[ROOT / "config.yaml", Path("config.yaml")],
+        overrides=config,
+        given=[Path(file) for file in workflow.configfiles],
+    )
+except InputError as error:
+    sys.exit(f"error in the config: {error}")
+
+
+report: "workflow/report/study.rst"
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/solve.smk"
+include: "workflow/rules/analyse.smk"
+include: "workflow/rules/paper_checks.smk"
+include: "workflow/rules/figures.smk"
+include: "workflow/rules/validate.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        rules.verdict.output,

@@ -1,0 +1,9 @@
+import json
+
+from nestedquench import save
+from nestedquench.analysis.curves import generating_function
+from nestedquench.specs import read_spec
+from nestedquench.study.jobs import job
+
+with job(snakemake.log[0]):
+    save(generating_function(read_spec(json.loads(snakemake.params.state))), snakemake.output[0])

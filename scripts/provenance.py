@@ -1,0 +1,12 @@
+import json
+
+import yaml
+
+from nestedquench.files import write_text
+from nestedquench.study.jobs import job, library_versions
+
+with job(snakemake.log[0]):
+    config = json.loads(snakemake.params.config)
+    resolved = yaml.safe_dump(config, sort_keys=False, default_flow_style=None, allow_unicode=True)
+    write_text(snakemake.output.config, resolved)
+    write_text(snakemake.output.versions, library_versions())

@@ -1,0 +1,11 @@
+import json
+
+from nestedquench import load, save
+from nestedquench.analysis.timing import timed_solve
+from nestedquench.study.jobs import job
+
+with job(snakemake.log[0]):
+    solved = snakemake.input.get("solved")
+    state = load(solved[0]).attrs["state_spec"] if solved else snakemake.params.state
+    sizes = {key: value for key, value in snakemake.wildcards.items() if key != "state"}
+    save(timed_solve(json.loads(state), **snakemake.params.options, **sizes), snakemake.output[0])

@@ -1,0 +1,35 @@
+"""Accuracy against time of both methods, for a state whose particle densities are known."""
+
+from collections.abc import Iterable, Iterator
+from time import perf_counter
+from typing import Any
+
+import xarray as xr
+
+from nestedquench.api import solve
+
+_TOLERANCES = (1e-2, 1e-4, 1e-6, 1e-8)
+
+
+def timed_solve(state: Any, **options: Any) -> xr.Dataset:
+    start = perf_counter()
+    return solve(state, **options).assign_attrs(solve_seconds=perf_counter() - start)
+
+
+def timings(state: Any, meshes: Iterable[xr.Dataset]) -> Iterator[dict[str, Any]]:
+    """A row for each stored mesh, and for new graded solves at a few tolerances."""
+    for mesh in meshes:
+        yield _row(mesh, ("cutoff", "n_eq", "n_points"))
+    for tolerance in _TOLERANCES:
+        yield _row(timed_solve(state, tolerance=tolerance), ("tolerance",))
+
+
+def _row(result: xr.Dataset, settings: tuple[str, ...]) -> dict[str, Any]:
+    return {
+        "method": result.attrs["method"],
+        "settings": " ".join(f"{key}={result.attrs[key]:g}" for key in settings),
+        "seconds": result.attrs["solve_seconds"],
+        "relative_density_error": float(
+            abs(result["particle_density"] / result["particle_density_exact"] - 1).max()
+        ),
+    }

@@ -1,0 +1,120 @@
+"""The keys of config.yaml, validated before any job starts."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, model_validator
+
+from nestedquench.errors import InputError
+from nestedquench.inputs import Section, as_list, word
+from nestedquench.methods.mps import check_cost
+from nestedquench.settings import Cutoff, NEq, NPoints, Tolerance, UniformSettings, even
+from nestedquench.specs import AnySpec, Mps, Spec, TensorSpec, Thermal, read_spec
+from nestedquench.states import build_state
+from nestedquench.study.config_file import read_config_file
+
+MAX_GRID_POINTS = 20_000
+# A line through two meshes has no error estimate.
+_FEWEST_MESHES = 3
+_TAKEN_NAMES = {"figures", "logs", "config.yaml", "versions.txt", "validation.csv", "readme.md"}
+
+_Listed = BeforeValidator(as_list)
+_Sorted = AfterValidator(lambda values: sorted(set(values)))
+
+
+def _enough_meshes(n_points: list[int]) -> list[int]:
+    if len(n_points) < _FEWEST_MESHES:
+        raise ValueError(
+            f"needs at least {_FEWEST_MESHES} different values to extrapolate, not {n_points}"
+        )
+    return n_points
+
+
+def _distinct_names(states: list[Spec]) -> list[Spec]:
+    # Some file systems do not tell capitals from small letters.
+    names = [state.label.casefold() for state in states]
+    for state, name in zip(states, names, strict=True):
+        if names.count(name) > 1:
+            raise ValueError(f"two states are named {state.label!r}: give one another 'name'")
+        if name in _TAKEN_NAMES:
+            raise ValueError(f"the name {state.label!r} is taken by the workflow's own results")
+    return states
+
+
+class Config(Section):
+    """The defaults are the paper's study; config.yaml explains each key."""
+
+    states: Annotated[list[AnySpec], _Listed, AfterValidator(_distinct_names)] = [
+        read_spec("pauli-mps")
+    ]
+    method: Annotated[Literal["graded", "uniform"], BeforeValidator(word)] = "graded"
+    tolerance: Tolerance = 1e-7
+    uniform_study: bool = True
+    cutoff: Annotated[list[Cutoff], _Listed, _Sorted] = [12.5, 25.0, 50.0]
+    n_eq: Annotated[list[Annotated[NEq, AfterValidator(even)]], _Listed, _Sorted] = [10, 20, 30, 40]
+    n_points: Annotated[list[NPoints], _Listed, _Sorted, AfterValidator(_enough_meshes)] = [
+        4096,
+        8192,
+        16384,
+        32768,
+    ]
+    paper_checks: bool = True
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.method == "uniform" and not self.uniform_study:
+            raise ValueError("method: 'uniform' needs 'uniform_study: true'")
+        for state in self.states:
+            if self.method == "uniform" and isinstance(state, TensorSpec):
+                raise ValueError(
+                    f"method: 'uniform' needs driving terms, which {state.label} lacks"
+                )
+        size = len(self.cutoff) * len(self.n_eq) * len(self.n_points)
+        if size > MAX_GRID_POINTS:
+            raise ValueError(
+                f"cutoff × n_eq × n_points: {size} grid points, and the limit is {MAX_GRID_POINTS}"
+            )
+        for n_points in self.n_points:
+            UniformSettings.read(
+                {"cutoff": self.cutoff[-1], "n_eq": self.n_eq[-1], "n_points": n_points}
+            )
+        return self
+
+
+def read_config(
+    defaults: Sequence[Path], overrides: Mapping[str, Any], given: Sequence[Path] = ()
+) -> Config:
+    """Later sources replace earlier ones key by key: those `defaults` that exist, then `overrides`.
+
+    Snakemake has merged the files `given` on its command line into `overrides`. They are read
+    again only for the faults that its YAML reader passes over.
+    """
+    layers = [read_config_file(path) for path in defaults if path.exists()]
+    for path in given:
+        read_config_file(path)
+    merged: dict[str, Any] = {}
+    for layer in [*layers, overrides]:
+        replaced = {word(key) for key in layer}
+        merged = {key: value for key, value in merged.items() if word(key) not in replaced} | dict(
+            layer
+        )
+    config = Config.read(merged)
+    folders = [Path(), *(path.parent for path in given)]
+    return config.model_copy(update={"states": [_checked(s, folders) for s in config.states]})
+
+
+def _checked(spec: Spec, folders: Sequence[Path]) -> Spec:
+    """Find the state's tensor file, and refuse a bad tensor now rather than in a job."""
+    if isinstance(spec, Thermal) and spec.like is not None:
+        return spec.model_copy(update={"like": _checked(spec.like, folders)})
+    if isinstance(spec, Mps):
+        places = [folder / Path(spec.file).expanduser() for folder in folders]
+        found = next((place for place in places if place.exists()), places[0])
+        spec = spec.model_copy(update={"file": str(found)})
+    if isinstance(spec, TensorSpec):
+        try:
+            check_cost(build_state(spec))
+        except InputError as error:
+            raise InputError(f"states: {spec.label}: {error}") from None
+    return spec

@@ -1,0 +1,53 @@
+"""The checks, and the record of how the results were made."""
+
+
+rule validation:
+    input:
+        [path for path in RESULTS if path.endswith(".nc")],
+    output:
+        report(
+            "results/validation.csv",
+            caption="../report/validation.rst",
+            category="Validation",
+            labels={"table": "All checks"},
+        ),
+    log:
+        "results/logs/validation.log",
+    localrule: True
+    params:
+        tolerance=STUDY.tolerance,
+        code=CODE["analysis"],
+    script:
+        "../../scripts/validation.py"
+
+
+rule provenance:
+    # Rewritten with the results, so that it describes the run that last changed them.
+    input:
+        rules.validation.output,
+    output:
+        config="results/config.yaml",
+        versions="results/versions.txt",
+    log:
+        "results/logs/provenance.log",
+    localrule: True
+    params:
+        config=STUDY.model_dump_json(),
+    script:
+        "../../scripts/provenance.py"
+
+
+rule verdict:
+    """A rule apart: Snakemake deletes the output of a job that fails, and the table must stay."""
+    input:
+        RESULTS,
+        DRAWN,
+        rules.provenance.output,
+        table=rules.validation.output[0],
+    output:
+        touch("results/logs/all_checks_passed"),
+    log:
+        "results/logs/verdict.log",
+    localrule: True
+    script:
+        "../../scripts/verdict.py"
