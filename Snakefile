@@ -1,4 +1,4 @@
-"""Quenches in the SU(3) Lai-Sutherland chain (arXiv:1705.00851). The settings are in config.yaml."""
+# Quenches in the SU(3) Lai-Sutherland chain (arXiv:1705.00851). The settings are in config.yaml.
 
 import sys
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Convergence over the grid, entanglement dynamics, and the generating function."""
+# Convergence over the grid, entanglement dynamics, and the generating function.
 
 GRID = dict(cutoff=CUTOFFS, n_eq=STUDY.n_eq, n_points=STUDY.n_points, allow_missing=True)
 GRID_POINTS = len(CUTOFFS) * len(STUDY.n_eq) * len(STUDY.n_points)

@@ -1,4 +1,4 @@
-"""What all rules share."""
+# What all rules share.
 
 import json
 import re

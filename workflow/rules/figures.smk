@@ -1,4 +1,4 @@
-"""A state gets every figure of workflow/figures.yaml whose inputs it has."""
+# A state gets every figure of workflow/figures.yaml whose inputs it has.
 
 import yaml
 

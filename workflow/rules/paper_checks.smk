@@ -1,4 +1,4 @@
-"""The rest of the paper, for its own state: other forms, excitations and short chains."""
+# The rest of the paper, for its own state: other forms, excitations and short chains.
 
 
 rule forms:
@@ -37,4 +37,6 @@ use rule forms as evolution with:
     log:
         "results/{state}/logs/evolution_{length}.log",
     resources:
-        **request(lambda w: 4 * 3 ** (int(w.length) - 10), lambda w: 1.4 * 3 ** (int(w.length) - 10)),
+        **request(
+            lambda w: 4 * 3 ** (int(w.length) - 10), lambda w: 1.4 * 3 ** (int(w.length) - 10)
+        ),

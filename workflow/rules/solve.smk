@@ -1,4 +1,4 @@
-"""Steady states: the graded method, and the paper's uniform mesh over the whole grid."""
+# Steady states: the graded method, and the paper's uniform mesh over the whole grid.
 
 MESH = "results/{state}/uniform/cutoff{cutoff}_neq{n_eq}_npoints{n_points}.nc"
 MESH_LIMIT = "results/{state}/extrapolated/cutoff{cutoff}_neq{n_eq}.nc"

@@ -1,4 +1,4 @@
-"""The checks, and the record of how the results were made."""
+# The checks, and the record of how the results were made.
 
 
 rule validation:

@@ -119,7 +119,7 @@ def _reference(graded: xr.Dataset, name: str) -> xr.DataArray:
 def _truncation_limit(
     value: xr.DataArray, error: xr.DataArray, name: str
 ) -> tuple[xr.DataArray, xr.DataArray]:
-    """N_eq → ∞, from up to four spread-out truncations: more would amplify the errors of the mesh."""
+    """N_eq → ∞, from four spread-out truncations at most: more would amplify the mesh errors."""
     sizes = value["n_eq"].to_numpy()
     chosen = np.unique([np.abs(sizes - sizes[-1] * share / 4).argmin() for share in (1, 2, 3, 4)])
     chosen = np.union1d(chosen, [sizes.size - 2]) if chosen.size < 2 else chosen

@@ -54,5 +54,5 @@ def uniform_checks(convergence: xr.Dataset, tolerance: float, paper: bool) -> It
 
 
 def _unresolved(best: xr.Dataset) -> bool:
-    """Whether even the finest mesh is too coarse for its error to follow a series in the spacing."""
+    """Whether even the finest mesh is too coarse for a series in the spacing."""
     return bool(2 * best["cutoff"] / best["n_points"] > 0.25 / best["n_eq"])

@@ -1,5 +1,7 @@
 """One state beside others."""
 
+from typing import Any
+
 import xarray as xr
 from matplotlib.figure import Figure
 
@@ -12,7 +14,7 @@ def thermal(steady_state: xr.Dataset, thermal: xr.Dataset) -> Figure:
     figure, (first, second, content) = panels(3, height=2.6)
     for species, colour in SPECIES_COLOURS.items():
         for state, dashes, marker in ((steady_state, "-", "o"), (thermal, "--", "x")):
-            style = {"color": colour, "linestyle": dashes}
+            style: dict[str, Any] = {"color": colour, "linestyle": dashes}
             for n, panel in ((1, first), (2, second)):
                 rho = window(state["rho"].sel(species=species, string=n), "rapidity", 3)
                 panel.plot(rho["rapidity"], rho, **style)
@@ -40,7 +42,7 @@ def states(*steady_states: xr.Dataset) -> Figure:
     figure, (first, second, content, entropy) = panels(2, 2, height=2.6)
     for index, state in enumerate(steady_states):
         colour = COLOURS[index % len(COLOURS)]
-        style = {"color": colour, "linestyle": DASHES[index % len(DASHES)]}
+        style: dict[str, Any] = {"color": colour, "linestyle": DASHES[index % len(DASHES)]}
         for species, panel in ((1, first), (2, second)):
             rho = window(state["rho"].sel(species=species, string=1), "rapidity", 3)
             panel.plot(rho["rapidity"], rho, **style)

@@ -35,7 +35,9 @@ def pointwise_error(convergence: xr.Dataset) -> Figure:
     figure, (profiles, largest) = panels(2)
     deviation = convergence["rho_deviation"].sel(rapidity=slice(1e-3, None)).clip(_ROUNDING)
     spacing = 2 * convergence["cutoff"] / convergence["n_points"]
-    shades = ScalarMappable(LogNorm(spacing.min(), spacing.max()), colormaps["viridis"])
+    shades = ScalarMappable(
+        LogNorm(float(spacing.min()), float(spacing.max())), colormaps["viridis"]
+    )
     for cutoff, n_points in np.ndindex(spacing.shape):
         curves = deviation.isel(cutoff=cutoff, n_points=n_points)
         colour = shades.to_rgba(spacing[cutoff, n_points].to_numpy()[None])[0]

@@ -93,6 +93,6 @@ def _draw_pairs(
             panel.plot(ends, [1, 1], "o", color="black", zorder=5)
     for tip, label, place in (((7.4, 0), "$x$", (7.5, 0)), ((-7.2, 1.15), "$t$", (-7.1, 1.15))):
         panel.annotate("", tip, (-7.2, 0), arrowprops={"arrowstyle": "->", "shrinkA": 0})
-        panel.text(*place, label, va="center")
+        panel.annotate(label, place, va="center")
     panel.set(xlim=(-7.3, 7.8), ylim=(-0.32, 1.25))
     panel.set_axis_off()

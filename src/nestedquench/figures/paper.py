@@ -43,12 +43,12 @@ def ground_state(steady_state: xr.Dataset, ground_state: xr.Dataset) -> Figure:
     """Figure 3."""
     figure, axes = panels(2)
     for species, panel in zip((1, 2), axes, strict=True):
-        for state, label, style in (
-            (steady_state, "steady state", {"color": SPECIES_COLOURS[species]}),
-            (ground_state, "ground state", {"color": "black", "linestyle": "--"}),
+        for state, label, colour, dashes in (
+            (steady_state, "steady state", SPECIES_COLOURS[species], "-"),
+            (ground_state, "ground state", "black", "--"),
         ):
             rho = window(state["rho"].sel(species=species, string=1), "rapidity", 3)
-            panel.plot(rho["rapidity"], rho, label=label, **style)
+            panel.plot(rho["rapidity"], rho, color=colour, linestyle=dashes, label=label)
         panel.set(xlabel=r"$\lambda$", ylabel=rf"$\rho_1^{{({species})}}(\lambda)$")
         panel.set(xlim=(-3, 3), ylim=(0, None))
         panel.legend()

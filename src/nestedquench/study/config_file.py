@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -71,7 +72,7 @@ class _Loader(yaml.BaseLoader):
 
 def _refuse_decimal_comma(items: list[Any], always: bool) -> None:
     """[12,5, 25] is three numbers to YAML. In [12,25,50] all commas are alike, and separate."""
-    pairs = list(zip(items, items[1:], strict=False))
+    pairs = list(pairwise(items))
     tight = [
         (first, second)
         for first, second in pairs
