@@ -21,6 +21,7 @@ from nestedquench.observables.axis import Axis
 from nestedquench.observables.derived import derived, enveloped, spread, with_speeds
 from nestedquench.observables.measure import Values
 from nestedquench.observables.remainder import remainder
+from nestedquench.observables.speeds import max_velocity
 from nestedquench.observables.tails import tail_errors, with_uneven_tails
 from nestedquench.progress import progress
 from nestedquench.settings import GradedSettings
@@ -33,7 +34,7 @@ _LADDER = (16, 20, 24, 32, 40, 48, 64, 80, 96, 128, 160, 192, 256)
 _LOW_RUNGS = 3
 _FEWEST_RUNGS, _MOST_RUNGS = 6, 8
 _STRINGS = 16
-_FINE_STEP, _COARSE_STEP = 0.18, 0.32
+_FINE_STEP, _COARSE_STEP = 0.18, 0.39
 _DEEP = 512
 _ROUNDING = 1e-10
 # An error in the entropy or a density past which the tail is no better than a guess.
@@ -140,6 +141,7 @@ class _Problem:
         limits = with_uneven_tails(self.axis, limits, sizes[-1])
         for name, exact in zip(("log_eta", "rho_total"), self._exact_profiles, strict=True):
             limits[name][:, : self.m] = exact
+        limits["max_velocity"] = max_velocity(self.axis, limits["velocity"], limits["rho_total"])
         for name in ("string_density", "string_entropy", "particle_density", "species_entropy"):
             limits[name] = limits[name].clip(0)  # An empty string is zero up to rounding.
         return derived(self.state, limits)
@@ -164,8 +166,11 @@ class _Problem:
         # The logarithm of a fugacity is the entropy that one more particle brings.
         extra["species_entropy"][:species] -= unmatched * np.diff(np.log(self.drive.weights))
         extra["entropy"] = extra["species_entropy"].sum()
-        extra["colour_density"] = np.full(model.COLOURS, extra["particle_density"].sum())
         errors = dict(errors)
+        # One density may by chance hardly change with m, so all share the largest error.
+        densities = errors["particle_density"] + extra.pop("particle_density")
+        errors["particle_density"] = np.full(model.SPECIES, densities.max())
+        errors["colour_density"] = np.full(model.COLOURS, densities.sum())
         for name in ("string_density", "string_entropy"):
             errors[name][:, : self.m] = 0
         for name in ("eta", "rho", "rho_hole", "rho_total", "entropy_density"):

@@ -20,11 +20,11 @@ from nestedquench import extrapolation, model
 from nestedquench.grids import GradedGrid, Parity
 from nestedquench.model import Array
 from nestedquench.mps.quadrature import integrate
+from nestedquench.mps.sampling import sampled
 from nestedquench.mps.state import MatrixProductState
 from nestedquench.mps.whole_line import WholeLineGrid
 from nestedquench.observables.axis import Axis
 from nestedquench.observables.measure import Values, entropy_density, filling, velocity_of
-from nestedquench.observables.speeds import max_velocity
 from nestedquench.tba.dressing import dress, first_string_source
 from nestedquench.tba.saddle_point import Drive, neighbours
 from nestedquench.tba.solution import LOG_ETA_LIMIT
@@ -84,8 +84,10 @@ class Completion:
         x = extrapolation.truncation_variable(sizes)
 
         def drive(factors: ArrayLike) -> Drive:
+            # The holes are nearly linear in 1 - w_{r+1}/w_r, so that is what the factors scale.
             gaps = self._gaps.copy()
-            gaps[free] *= np.clip(factors, 1e-3, 20)
+            drop = -np.expm1(-gaps[free]) * np.maximum(factors, 1e-3)
+            gaps[free] = -np.log1p(-np.minimum(drop, 1 - 1e-12))
             return _drive(gaps, self.singularity)
 
         @cache
@@ -95,16 +97,19 @@ class Completion:
             best, rough = (
                 extrapolation.limit(x[k:], holes[k:], extrapolation.DENSITY_TERMS) for k in (0, 1)
             )
-            return best, np.abs(best - rough)
+            return best, 2 * np.abs(best - rough) * bool(self.singularity)
 
-        # Fugacities equal to the colour densities are exact for the two-site states.
+        # With a driving term, fugacities equal to the colour densities may be exact, as for the
+        # two-site states. A fit to the error of the extrapolation would only spoil them.
         factors = np.ones(np.count_nonzero(free))
         if free.any():
             excess, uncertainty = mismatch(*factors)
-            if np.any(np.abs(excess) > 2 * uncertainty + self._quadrature_errors.max() + _EQUAL):
+            if np.any(np.abs(excess) > uncertainty + self._quadrature_errors.max() + _EQUAL):
                 # What the search leaves unmatched is added to the errors.
-                options = {"xtol": 1e-2, "eps": 1e-6, "factor": 0.5, "diag": factors, "maxfev": 10}
-                factors = optimize.root(lambda y: mismatch(*y)[0], factors, options=options).x
+                options = {"xtol": 3e-3, "eps": 1e-9, "factor": 0.3, "diag": factors, "maxfev": 20}
+                # The search overwrites what it is given, and the cache must keep it.
+                search = optimize.root(lambda y: mismatch(*y)[0].copy(), factors, options=options)
+                factors = search.x
         return drive(factors)
 
     def integrals(self, solution: Completed, m: int, strings: int) -> Values:
@@ -125,16 +130,16 @@ class Completion:
         return _totals(np.pad(self._quadrature_errors, ((0, 0), (0, 0), (0, tail))), strings)
 
     def _sampled(self, step: float) -> tuple[WholeLineGrid, Array, Array]:
-        grid = WholeLineGrid(GradedGrid(self.core, step, self._reach), self._symmetric)
-        log_eta, rho_total = self.exact_profiles(grid.nodes)
+        half = GradedGrid(self.core, step, self._reach)
+        log_eta, rho_total = sampled(self.exact_profiles, half)
         if self._symmetric:
             # Rounding is not symmetric, and such a grid could not remove it from the residual.
             log_eta, rho_total = ((f + f[..., ::-1]) / 2 for f in (log_eta, rho_total))
-        return grid, log_eta, rho_total
+        return WholeLineGrid(half, self._symmetric), log_eta, rho_total
 
 
 def tail_profiles(solution: Completed, axis: Axis, strings: int) -> Values:
-    """ln η, ρ_t and v of the first strings on the axis, and the speeds that follow from them."""
+    """ln η, ρ_t and v of the first strings on the axis, and the entanglement slope."""
     grid, drive, n_eq = solution.grid, solution.drive, solution.rho_total.shape[1]
     # v is a ratio of two dressed quantities, in which much of the tail's error cancels.
     density, flux = (
@@ -151,16 +156,12 @@ def tail_profiles(solution: Completed, axis: Axis, strings: int) -> Values:
     log_eta = np.full((model.SPECIES, strings, axis.points.size), LOG_ETA_LIMIT)
     smooth = solution.log_eta[: drive.species] - drive.singular_terms(n_eq + 1, grid.nodes)
     log_eta[: drive.species] = at(smooth, axis.points) + drive.singular_terms(strings, axis.points)
-    rho_total = at(solution.rho_total, axis.points)
-    populated = at(density, axis.points)
-    velocity = _on_both_sides(axis.points, at(flux, axis.points), populated)
     speed = np.abs(_on_both_sides(grid.nodes, flux, density))
     entropy = entropy_density(solution.log_eta[:, :-1], solution.rho_total)
     return {
         "log_eta": log_eta.clip(-LOG_ETA_LIMIT, LOG_ETA_LIMIT),
-        "rho_total": rho_total,
-        "velocity": velocity,
-        "max_velocity": max_velocity(axis, velocity, populated),
+        "rho_total": at(solution.rho_total, axis.points),
+        "velocity": _on_both_sides(axis.points, at(flux, axis.points), at(density, axis.points)),
         "species_slope": 2 * (entropy * speed @ grid.weights).sum(axis=1),
     }
 
