@@ -65,6 +65,9 @@ class Completion:
         self._reach = 2e3 if equal else 1e6 if tensors.is_integrable else 1e4
         singular = self.singularity or tensors.is_integrable
         self.core = (1e-9 if self._gaps.any() else 2e-4) if singular else 0.02
+        # The fugacities of the two-site states are their colour densities: a fit would only
+        # chase the error of the extrapolation.
+        self._needs_fit = self._gaps.any() and not (self.singularity and tensors.is_integrable)
         self._on_grid = cache(self._sampled)
 
     def exact_profiles(self, rapidity: Array) -> tuple[Array, Array]:
@@ -91,25 +94,17 @@ class Completion:
             return _drive(gaps, self.singularity)
 
         @cache
-        def mismatch(*factors: float) -> tuple[Array, Array]:
+        def mismatch(*factors: float) -> Array:
             rungs = [self.integrals(self.solve(drive(factors), m, n, step), m, 0) for n in sizes]
             holes = np.array([rung["excess_holes"][free] for rung in rungs])
-            best, rough = (
-                extrapolation.limit(x[k:], holes[k:], extrapolation.DENSITY_TERMS) for k in (0, 1)
-            )
-            return best, 2 * np.abs(best - rough) * bool(self.singularity)
+            return extrapolation.limit(x, holes, extrapolation.DENSITY_TERMS)
 
-        # With a driving term, fugacities equal to the colour densities may be exact, as for the
-        # two-site states. A fit to the error of the extrapolation would only spoil them.
         factors = np.ones(np.count_nonzero(free))
-        if free.any():
-            excess, uncertainty = mismatch(*factors)
-            if np.any(np.abs(excess) > uncertainty + self._quadrature_errors.max() + _EQUAL):
-                # What the search leaves unmatched is added to the errors.
-                options = {"xtol": 3e-3, "eps": 1e-9, "factor": 0.3, "diag": factors, "maxfev": 20}
-                # The search overwrites what it is given, and the cache must keep it.
-                search = optimize.root(lambda y: mismatch(*y)[0].copy(), factors, options=options)
-                factors = search.x
+        resolved = self._quadrature_errors.max() + _EQUAL
+        if self._needs_fit and np.abs(mismatch(*factors)).max() > resolved:
+            # What the search leaves unmatched is added to the errors. It overwrites its input.
+            options = {"xtol": 3e-3, "eps": 1e-9, "factor": 0.3, "diag": factors, "maxfev": 20}
+            factors = optimize.root(lambda y: mismatch(*y).copy(), factors, options=options).x
         return drive(factors)
 
     def integrals(self, solution: Completed, m: int, strings: int) -> Values:
