@@ -47,9 +47,13 @@ class State:
             # Without fugacities, symmetry fixes the densities.
             equal = np.ptp(self.weights) == 0
             return densities(np.full(COLOURS, 1 / COLOURS)) if equal else {}
+        charges = self.tensors.charges()
+        if not self.no_entanglement:
+            # The odd charges annihilate an integrable state; what was computed is rounding.
+            charges[1::2] = 0
         return densities(self.tensors.colour_spectrum) | {
             "colour_density": self.tensors.colour_density,
-            "charge": self.tensors.charges(),
+            "charge": charges,
         }
 
     def colour_density(self, particle_density: Array) -> Array:

@@ -61,7 +61,7 @@ def test_one_wrong_overlap_fails_its_check(bethe, factor):
 def test_a_drifting_charge_fails_its_check(evolution):
     wrong = evolution.copy(deep=True)
     wrong.charge[-1, -1] += 1e-8
-    assert failed(short_chains.evolution_checks(wrong)) == ["L = 6 evolution: Q_4 conserved"]
+    assert failed(short_chains.evolution_checks(wrong)) == ["L = 6: Q_4 conserved"]
 
 
 @pytest.mark.parametrize("lengths", [(), (5,), (6, 6), (2,)])

@@ -83,7 +83,7 @@ def excitation_checks(ds: xr.Dataset) -> list[Check]:
     }
     checks = [
         Check(
-            f"excitations of species {r}: {name}",
+            f"species {r}: {name}",
             _largest(miss.sel(species=r)),
             0,
             _DERIVATIVE_TOLERANCE,
@@ -95,7 +95,7 @@ def excitation_checks(ds: xr.Dataset) -> list[Check]:
     allowed = 150 / (int(ds.n_eq) + 2) ** 4 + 1e-4
     return checks + [
         Check(
-            f"excitations: dressed {name} against the decoupled form",
+            f"dressed {name} against the decoupled form",
             _largest(ds[f"dressed_{name}_error"]),
             0,
             allowed,

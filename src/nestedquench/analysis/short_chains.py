@@ -165,7 +165,7 @@ def evolution_checks(ds: xr.Dataset) -> list[Check]:
         "initial entropies": ds.entropy.sel(time=0) - np.array(initial),
     }
     return [
-        Check(f"L = {length} evolution: {name}", _largest(values), 0, 1e-10)
+        Check(f"L = {length}: {name}", _largest(values), 0, 1e-10)
         for name, values in residuals.items()
     ]
 

@@ -69,7 +69,7 @@ def _groups(files: Mapping[str, Path], tolerance: float) -> Iterator[tuple[str, 
     if "closed_form" in files:
         yield "closed form", state_checks.closed_form_checks(graded, load(files["closed_form"]))
     if "convergence" in files:
-        yield "uniform", uniform_checks(load(files["convergence"]), tolerance, kind == "pauli-mps")
+        yield "uniform", uniform_checks(load(files["convergence"]), tolerance)
     ground = graded if kind == "ground" else load(files["ground_state"])
     yield "ground state", state_checks.ground_state_checks(ground, tolerance)
     if "thermal" in files:

@@ -22,7 +22,7 @@ def graded_grid(drive: Drive, n_eq: int, level: int = 0) -> GradedGrid:
     climbs_far = drive.beta < 0 or len(set(drive.weights)) > 1
     reach = max(REACH, 15.0 * max(n_eq, MAX_N_EQ * climbs_far))
     # A cold Fermi sea has sharp edges, at λ of order ln β.
-    step = 0.25 if drive.beta <= 1 else 0.16 if drive.beta <= 10 else 0.1
+    step = 0.22 if drive.beta <= 1 else 0.16 if drive.beta <= 10 else 0.1
     return _cached_grid(_core(drive) * _REFINEMENT ** (3 * level), step * _REFINEMENT**level, reach)
 
 

@@ -1,0 +1,83 @@
+"""Speed and memory of both methods, as ratios within one run.
+
+    ./run python benchmarks/solvers.py
+
+Each case runs in a new process on one thread, so nothing is cached; imports are not timed.
+The exit code is 1 if a target is missed.
+"""
+
+import resource
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from time import process_time
+from typing import Any, NamedTuple
+
+import numpy as np
+from plain_iteration import plain_iteration
+from threadpoolctl import threadpool_limits
+
+import nestedquench as nq
+from nestedquench.model import Array
+
+
+class Cost(NamedTuple):
+    seconds: float
+    peak_mb: float
+    added_mb: float
+    densities: Array
+
+
+def _peak_mb() -> float:
+    unit = 1 if sys.platform == "darwin" else 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
+
+
+def _run(options: dict[str, Any]) -> Cost:
+    with threadpool_limits(1):
+        before, start = _peak_mb(), process_time()
+        if options.get("method") == "plain":
+            densities = plain_iteration(50, 40, 4096)
+        else:
+            densities = nq.solve("pauli-mps", **options)["particle_density"].to_numpy()
+        return Cost(process_time() - start, _peak_mb(), _peak_mb() - before, densities)
+
+
+def cost(label: str, repeats: int = 3, **options: Any) -> Cost:
+    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
+        best = min(pool.map(_run, [options] * repeats), key=lambda run: run.seconds)
+    print(f"{label:<42}{best.seconds:8.2f} s{best.peak_mb:7.0f} MB", flush=True)
+    return best
+
+
+def main() -> int:
+    plain = cost("plain iteration (50, 40, 4096)", 1, method="plain")
+    small, large, largest = (
+        cost(f"uniform (50, 40, {n})", method="uniform", n_points=n) for n in (4096, 40960, 65536)
+    )
+    graded = cost("graded, extrapolated")
+    short, long = (cost(f"graded, n_eq = {n}", n_eq=n) for n in (100, 1000))
+    targets = [
+        (
+            "plain and uniform differ in D by",
+            np.abs(plain.densities - small.densities).max(),
+            0,
+            1e-8,
+        ),
+        ("plain / uniform, time", plain.seconds / small.seconds, 100, np.inf),
+        ("10 x n_points, time", large.seconds / small.seconds, 0, 15),
+        ("10 x n_points, memory beyond imports", large.added_mb / small.added_mb, 0, 15),
+        ("uniform at 65536 points, MB", largest.peak_mb, 0, 2000),
+        ("plain / graded, time", plain.seconds / graded.seconds, 20, np.inf),
+        ("graded, MB", graded.peak_mb, 0, 1000),
+        ("10 x n_eq, time", long.seconds / short.seconds, 0, 15),
+    ]
+    print()
+    for label, value, least, most in targets:
+        target = f"at least {least:g}" if least else f"at most {most:g}"
+        print(f"{label:<42}{value:10.3g}  {target}{'' if least <= value <= most else ': MISSED'}")
+    return int(not all(least <= value <= most for _, value, least, most in targets))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,23 @@
+from functools import cache
+
+import pytest
+from hypothesis import settings
+from threadpoolctl import threadpool_limits
+
+import nestedquench as nq
+
+# The same examples on every run, and no deadline: speed is not measured in tests.
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+threadpool_limits(1)
+
+
+@pytest.fixture(scope="session")
+def solved():
+    """The default solution of a named state, shared among the tests, which must not change it."""
+    return cache(nq.solve)
+
+
+@pytest.fixture(scope="session")
+def pauli(solved):
+    return solved("pauli-mps")

@@ -1,0 +1,170 @@
+import os
+import re
+import shlex
+import shutil
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import matplotlib.image
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+import nestedquench as nq
+from nestedquench.cli import main
+from nestedquench.show import describe
+from nestedquench.study.config import read_config
+from nestedquench.study.config_file import parse_yaml
+
+ROOT = Path(__file__).parents[2]
+PAPER_FIGURES = (
+    "root_densities bound_states ground_state light_cone velocities entanglement mutual_information"
+)
+LIMIT = "results/pauli-mps/extrapolated/cutoff10_neq8.nc"
+MESH = "results/pauli-mps/uniform/cutoff10_neq8_npoints{}.nc"
+
+
+def test_validation_is_stored_and_printed(finished):
+    table = pd.read_csv(finished.results / "validation.csv")
+    assert list(table) == ["state", "check", "computed", "expected", "tolerance", "passed"]
+    assert table.passed.all() and len(table) > 20
+    assert f"{len(table)} of {len(table)} checks passed" in finished.output
+
+
+@pytest.mark.parametrize("name", PAPER_FIGURES.split())
+def test_the_papers_figures_are_drawn(finished, name):
+    figure = finished.results / "pauli-mps" / "figures" / name
+    assert figure.with_suffix(".pdf").read_bytes().startswith(b"%PDF")
+    pixels = matplotlib.image.imread(figure.with_suffix(".png"))[..., :3]
+    # Frames and labels are grey, and data is coloured.
+    assert np.mean(np.ptp(pixels, axis=-1) > 0.2) > 0.002
+
+
+def test_every_result_explains_itself_and_can_be_shown(finished):
+    paths = list(finished.results.rglob("*.nc"))
+    assert len(paths) > 10
+    for path in paths:
+        ds = nq.load(path)
+        assert all(v.attrs.keys() >= {"long_name", "units"} for v in ds.variables.values()), path
+        assert f"title: {ds.title}" in describe(path)
+    assert "Q_2" in describe(finished.results / "validation.csv")
+
+
+def test_config_and_versions_are_saved(finished):
+    saved, given = (
+        read_config([f / "config.yaml"], {}) for f in (finished.results, finished.folder)
+    )
+    assert saved == given
+    assert f"numpy=={np.__version__}\n" in (finished.results / "versions.txt").read_text()
+
+
+def test_a_second_run_does_nothing_however_the_numbers_are_spelt(finished):
+    assert finished.planned("--config", "cutoff=10.0", "n_points=[1024,256,512,512]") == {}
+
+
+def test_a_new_grid_value_reruns_only_what_depends_on_it(finished):
+    jobs = finished.planned("--config", "n_points=[256,512,1024,2048]")
+    assert jobs["uniform"] == jobs["extrapolate"] == jobs["convergence"] == 1
+    assert jobs["figure"] == 4
+    assert not jobs.keys() & {"graded", "truncated", "steady_state", "entanglement"}
+
+
+def test_the_papers_scheme_can_feed_the_figures(finished):
+    output = finished.run("--dry-run", "steady_states", "--config", "method=uniform")
+    assert f"input: {LIMIT}\n    output: results/pauli-mps/steady_state.nc" in output
+
+
+@pytest.mark.parametrize(("module", "solves"), [("tba/dressing.py", 3), ("figures/paper.py", 0)])
+def test_changed_code_reruns_its_stage(finished, module, solves, tmp_path, monkeypatch):
+    package = shutil.copytree(Path(nq.__file__).parent, tmp_path / "nestedquench")
+    with (package / module).open("a") as source:
+        source.write("# changed\n")
+    monkeypatch.setitem(finished.environment, "PYTHONPATH", str(tmp_path))
+    jobs = finished.planned()
+    assert jobs.get("uniform", 0) == solves and jobs["figure"] == 12
+
+
+def test_a_failed_check_fails_the_run_and_keeps_the_table(finished, study):
+    shutil.copytree(finished.folder, study.folder, dirs_exist_ok=True)
+    path = study.results / "pauli-mps" / "generating_function.nc"
+    stored = nq.load(path)
+    nq.save(stored.assign(omega=stored.omega + 1e-9), path)
+    assert "FAILED" in study.run("--cores", "1", fails=True)
+    table = pd.read_csv(study.results / "validation.csv")
+    assert [check.split(":")[0] for check in table.check[~table.passed]] == ["generating function"]
+
+
+def test_a_killed_run_resumes_on_one_core_to_the_same_numbers(finished, study):
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    command = study.command("--cores", "1", LIMIT)
+    with subprocess.Popen(command, cwd=ROOT, start_new_session=True, **quiet) as run:
+        while run.poll() is None and not list(study.results.rglob("*.nc")):
+            time.sleep(0.01)
+        os.killpg(run.pid, signal.SIGKILL)
+    assert not (study.folder / LIMIT).exists()
+    study.run("--unlock")
+    study.run("--cores", "1", LIMIT)
+    xr.testing.assert_identical(nq.load(study.folder / LIMIT), nq.load(finished.folder / LIMIT))
+
+
+def test_a_grid_point_that_stalls_names_itself_and_spares_the_others(study):
+    study.on_every_start(
+        "from nestedquench.grids import UniformGrid as Grid\n"
+        "solver = Grid.solver\n"
+        "Grid.solver = lambda g, *a: (lambda f: 0 * f) if g.nodes.size == 256 else solver(g, *a)\n"
+    )
+    output = study.run("--cores", "1", LIMIT, fails=True)
+    log = "results/pauli-mps/logs/uniform_cutoff10_neq8_npoints512.log"
+    assert f"(log: {log})" in output
+    assert "did not converge: residual" in (study.folder / log).read_text()
+    assert [(study.folder / MESH.format(n)).exists() for n in (256, 512, 1024)] == [
+        True,
+        False,
+        True,
+    ]
+
+
+def test_a_bad_config_is_one_line_before_any_job(study):
+    (study.folder / "config.yaml").write_bytes("n_pionts: 3".encode("utf-16"))
+    output = study.run("--cores", "1", fails=True)
+    assert "unknown key 'n_pionts'; did you mean 'n_points'?" in output
+    assert "Traceback" not in output and not study.results.exists()
+
+
+def test_editing_a_tensor_reruns_that_state_only(study):
+    (study.folder / "config.yaml").write_text(
+        "states: [{kind: mps, file: a.npy, exact_strings: 4}, ground]\ntolerance: 1e-3"
+    )
+    np.save(study.folder / "a.npy", np.array([1.0, 0, 0]).reshape(3, 1, 1))
+    study.run("--cores", "1", "steady_states")
+    np.save(study.folder / "a.npy", np.array([1.0, 1, 0]).reshape(3, 1, 1))
+    assert study.planned("steady_states") == {"graded": 1, "steady_state": 1, "steady_states": 1}
+
+
+@pytest.mark.parametrize(
+    "page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda p: p.name
+)
+def test_the_code_of_the_manual_runs(finished, page, tmp_path, monkeypatch):
+    """Python blocks, and the `nestedquench solve` and `show` lines, in a folder with results.
+
+    The other shell lines install the package or run the workflow; .ci/run follows those.
+    """
+    (tmp_path / "results").symlink_to(finished.results)
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    text, names = page.read_text(encoding="utf-8"), {}
+    for language, code in re.findall(r"^```(\w+)\n(.*?)^```", text, re.DOTALL | re.MULTILINE):
+        if language == "python":
+            exec(code, names)
+        elif language == "yaml" and code.startswith("states:"):
+            read_config([], parse_yaml(code))
+        for command in re.findall(
+            r"^(?:\./run )?nestedquench ((?:solve|show) .*)", code, re.MULTILINE
+        ):
+            assert main(shlex.split(command, comments=True)) == 0, command
+    for link in re.findall(r"\]\((?!http)([^)#]+)", text):
+        assert (page.parent / link).exists(), link
