@@ -1,4 +1,5 @@
 import re
+import shlex
 
 import pytest
 
@@ -9,7 +10,7 @@ from nestedquench.tba import saddle_point
 
 def test_solve_takes_the_same_options(tmp_path):
     file = str(tmp_path / "new folder" / "a.nc")
-    options = ["--method", "uniform", "--cutoff", "10", "--n-eq", "4", "--n-points", "128", "--rapidity", "-0.5", "2"]
+    options = shlex.split("--method uniform --cutoff 10 --n-eq 4 --n-points 128 --rapidity -0.5 2")
     assert main(["solve", "{kind: thermal, beta: -1e-1}", "-o", file, *options]) == 0
     state = {"kind": "thermal", "beta": -0.1}
     assert nq.load(file).identical(

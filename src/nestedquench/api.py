@@ -5,7 +5,7 @@ from typing import Any
 
 import xarray as xr
 from numpy.typing import ArrayLike
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from nestedquench.errors import InputError
 from nestedquench.inputs import unknown, word
@@ -17,6 +17,9 @@ from nestedquench.methods.uniform import solve_uniform
 from nestedquench.settings import ExactSettings, GradedSettings, Settings, UniformSettings
 from nestedquench.specs import Thermal, read_spec
 from nestedquench.states import build_state
+
+# Finding the thread pools takes as long as a small solve, so do it once.
+THREADS = ThreadpoolController()
 
 METHODS: dict[str, type[Settings]] = {
     "graded": GradedSettings,
@@ -62,7 +65,7 @@ def solve(
         raise InputError(f"{key}: is not an option of method {method!r}")
     settings = METHODS[method].read(options)
     # The blocks are too small to gain from threads, and one thread gives the same digits anywhere.
-    with threadpool_limits(1):
+    with THREADS.limit(limits=1):
         if isinstance(spec, Thermal) and spec.like is not None:
             built = thermalised(spec, getattr(settings, "tolerance", GradedSettings().tolerance))
         else:

@@ -24,7 +24,10 @@ def conservation_checks(ds: xr.Dataset, tolerance: float) -> Iterator[Check]:
         value, error, exact = (float(ds[name + s].sel(where)) for s in ("", "_error", "_exact"))
         return Check(label, value, exact, 3 * error + tolerance * max(scale, abs(exact)))
 
-    if "particle_density_exact" in ds:
+    # The tail of a matrix product state may have fugacities that were fitted to these densities.
+    fugacities = set(ds.attrs.get("tail_fugacities", [])) - {0}
+    fitted = len(fugacities) > 1 and not ds.attrs["tail_driving_term"]
+    if "particle_density_exact" in ds and not fitted:
         for species in (1, 2):
             yield check(f"D({species})", "particle_density", species=species)
         if np.ptp(ds["colour_density_exact"].to_numpy()) > 1e-12:

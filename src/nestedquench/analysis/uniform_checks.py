@@ -17,7 +17,7 @@ _QUANTITIES = {
     "entropy": ("entropy", {}),
     "quench action": ("quench_action", {}),
 }
-# What the paper's state must reach at N_eq = 40; both fall as 1/N_eq². The paper claims 1 % of each.
+# What the paper's state must reach at N_eq = 40; both fall as 1/N_eq². The paper claims 1 %.
 _CHARGE_ACCURACY, _ACTION_ACCURACY = 2e-4, 1e-2
 
 

@@ -23,7 +23,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order
 
 from nestedquench.errors import InputError
-from nestedquench.model import kernel_a
+from nestedquench.model import Array, kernel_a
 from nestedquench.mps.resolvent import Resolvent
 from nestedquench.mps.tensors import Cell, Complex
 
@@ -104,7 +104,7 @@ def _check_size(cell: Cell, entries: float, limit: float) -> None:
         )
 
 
-def _lax_projector(colours: int, species: int, m: int) -> list[list[sparse.csr_array]]:
+def _lax_projector(colours: int, species: int, m: int) -> Array:
     """P₋ = (1 - C/t)/2, as matrices on the m bosons, indexed [colour out][colour in]."""
     states = [n for n in product(range(m + 1), repeat=colours) if sum(n) == m]
     index = {n: k for k, n in enumerate(states)}
@@ -116,24 +116,28 @@ def _lax_projector(colours: int, species: int, m: int) -> list[list[sparse.csr_a
             generator[i, j, index[tuple(moved)], index[n]] = np.sqrt(n[j] * moved[i])
     identity = np.multiply.outer(unit, np.eye(len(states)))
     numerator = m * identity - generator.swapaxes(0, 1) if species == 1 else generator
-    return [[sparse.csr_array(block / (m + species)) for block in row] for row in numerator]
+    return numerator / (m + species)
 
 
-def _site(tensor: Complex, projector: list[list[sparse.csr_array]]) -> tuple[Any, ...]:
+def _site(tensor: Complex, projector: Array) -> tuple[Any, ...]:
     """The coefficients of 1/z, 1 and z in M(z) for one site, and the row that measures P₋."""
-    identity = sparse.eye_array(projector[0][0].shape[0])
-    minus: list[sparse.csr_array] = [
-        sum(sparse.kron(block, matrix.T, "csr") for block, matrix in zip(row, tensor, strict=True))
-        for row in projector
-    ]
-    plus = [sparse.kron(identity, a.T, "csr") - part for a, part in zip(tensor, minus, strict=True)]
+    colours, bosons = projector.shape[1:3]
+    rows, columns = bosons * tensor.shape[2], bosons * tensor.shape[1]
+    minus = np.einsum("stab,tlr->sarbl", projector, tensor).reshape(colours, rows, columns)
+    plus = np.kron(np.eye(bosons), tensor.mT) - minus
 
-    def sandwich(kets: list[sparse.csr_array], bras: list[sparse.csr_array]) -> sparse.csr_array:
-        return sum(sparse.kron(k, b.conj(), "csr") for k, b in zip(kets, bras, strict=True))
+    def sandwich(kets: Complex, bras: Complex) -> sparse.csr_array:
+        """Σ_s kets[s] ⊗ bras[s]*, as one sparse product with its indices regrouped."""
+        left, right = (sparse.csr_array(part.reshape(colours, -1)) for part in (kets, bras.conj()))
+        pairs = (left.T @ right).tocoo()
+        (a, b), (c, d) = (divmod(index, columns) for index in pairs.coords)
+        return sparse.csr_array(
+            (pairs.data, (a * rows + c, b * columns + d)), (rows**2, columns**2)
+        )
 
     return (
         sandwich(plus, minus),
         sandwich(plus, plus) + sandwich(minus, minus),
         sandwich(minus, plus),
-        np.sum([(part.T @ part.conj()).toarray() for part in minus], axis=0).ravel(),
+        np.sum(minus.mT @ minus.conj(), axis=0).ravel(),
     )

@@ -18,8 +18,10 @@ def remainder(axis: Axis, values: Values, deep: tuple[Array, Array, Array]) -> V
     strings = values["string_entropy"].shape[1]
     log_eta, rho_total, velocity = (profile[:, strings:] for profile in deep)
     mass = entropy_density(log_eta, rho_total) * axis.weights[axis.t > 0]
-    mass = mass.reshape(len(velocity), -1)
-    speed = np.abs(velocity).reshape(mass.shape)
+    # Two points for each node: one would show as ripples in the mutual information.
+    quarter = np.gradient(velocity, axis=-1) / 4
+    speed = np.abs(np.hstack([velocity - quarter, velocity + quarter])).reshape(len(velocity), -1)
+    mass = np.hstack([mass, mass]).reshape(speed.shape)
     # Longer strings are slower.
     fastest = values["max_velocity"][:, -2:].max(axis=1)
     total = values["species_entropy"] - values["string_entropy"].sum(axis=1)

@@ -11,7 +11,7 @@ from nestedquench.model import Array
 from nestedquench.observables.axis import Axis
 
 # Dense at both ends: entropy piles up at the largest speed, and the slowest rules late times.
-SPEED_FRACTIONS = np.sin(np.linspace(0, np.pi / 2, 1025)) ** 4
+SPEED_FRACTIONS = np.sin(np.linspace(0, np.pi / 2, 1537)) ** 4
 
 
 def max_velocity(axis: Axis, velocity: Array, rho_total: Array) -> Array:

@@ -1,6 +1,6 @@
 """The far tails of profiles that were extrapolated in N_eq.
 
-A truncation N bends every profile at λ ~ N, so past λ ≈ N/6 the extrapolation fails point by
+A truncation N bends every profile at λ ~ N, so past λ ≈ N/7 the extrapolation fails point by
 point, though its integral holds. From there string n looks like one pole at λ = ±i(n/2 + 1):
 
     ln(η / η_∞) ∝ 1 / X,     v ∝ λ / X^p,     ρ_t ∝ 1 / X^q,     X = λ² + (n/2 + 1)².
@@ -77,5 +77,5 @@ def tail_errors(axis: Axis, values: Values, errors: Values, n_eq: int) -> Values
 
 def _split(axis: Axis, n_eq: int) -> tuple[int, NDArray[np.intp]]:
     """The last standard point that the extrapolation resolves, and which points lie past it."""
-    edge = int(np.searchsorted(axis.points[axis.standard], n_eq / 6)) - 1
+    edge = int(np.searchsorted(axis.points[axis.standard], n_eq / 7)) - 1
     return edge, np.flatnonzero(np.abs(axis.points) > axis.points[edge])

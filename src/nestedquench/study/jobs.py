@@ -10,8 +10,7 @@ from contextlib import contextmanager, redirect_stderr
 from importlib.metadata import requires, version
 from pathlib import Path
 
-from threadpoolctl import threadpool_limits
-
+from nestedquench.api import THREADS
 from nestedquench.errors import AccuracyWarning, ConvergenceError, InputError
 
 
@@ -22,7 +21,7 @@ def job(log: str) -> Iterator[None]:
     with (
         Path(log).open("w", encoding="utf-8", buffering=1) as file,
         redirect_stderr(file),
-        threadpool_limits(1),
+        THREADS.limit(limits=1),
         warnings.catch_warnings(record=True) as caught,
     ):
         try:
