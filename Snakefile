@@ -8,11 +8,11 @@ from nestedquench.study.config import read_config
 
 ROOT = Path(workflow.basedir)
 
-# Not `configfile:`, which reads UTF-8 only and does not look in the working folder.
+# Not `configfile:` and `config`: they read UTF-8 only, guess types, and miss the working folder.
 try:
     STUDY = read_config(
         defaults=[ROOT / "config.yaml", Path("config.yaml")],
-        overrides=config,
+        overrides=workflow.config_settings.config,
         given=[Path(file) for file in workflow.configfiles],
     )
 except InputError as error:

@@ -33,6 +33,7 @@ def test_show_prints_settings_values_errors_and_exact_values(pauli, tmp_path, ca
         (["solve", "{kind: thermal, beta: 0,5}", "-o", "a.nc"], "decimal comma"),
         (["solve", "delta", "-o", "."], "is a folder"),
         (["show", "a.nc"], "No such file"),
+        (["run", "--configfile", "a.yaml"], "No such file"),
     ],
 )
 def test_bad_input_exits_with_2(arguments, message, tmp_path, monkeypatch, capsys):
@@ -47,3 +48,9 @@ def test_a_failed_solve_exits_with_1_and_writes_nothing(tmp_path, monkeypatch, c
     assert main(["solve", "delta", "-o", str(tmp_path / "a.nc")]) == 1
     assert "did not converge" in capsys.readouterr().err
     assert not list(tmp_path.iterdir())
+
+
+def test_a_configfile_that_snakemake_cannot_decode(tmp_path, capsys):
+    (tmp_path / "a.yaml").write_text("n_eq: 10", encoding="utf-16")
+    assert main(["run", "--configfile", str(tmp_path / "a.yaml")]) == 2
+    assert "as UTF-8" in capsys.readouterr().err

@@ -13,7 +13,7 @@ from nestedquench.api import METHODS, solve
 from nestedquench.errors import ConvergenceError, InputError
 from nestedquench.show import describe
 from nestedquench.storage import save
-from nestedquench.study.config_file import parse_yaml
+from nestedquench.study.config_file import check_for_snakemake, parse_yaml
 
 _EXIT_CODES = "exit codes: 0 done; 1 a solve, a write or the workflow failed; 2 bad input"
 _SOLVE_EXAMPLES = """examples:
@@ -36,10 +36,10 @@ the keys that it names; without one, the study is the paper's. All options go to
 
 def main(arguments: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
-    if arguments[:1] == ["run"]:
-        return _run(arguments[1:])
-    options = vars(_parser().parse_args(arguments))
     try:
+        if arguments[:1] == ["run"]:
+            return _run(arguments[1:])
+        options = vars(_parser().parse_args(arguments))
         if options.pop("command") == "solve":
             _solve(**options)
         else:
@@ -115,10 +115,17 @@ def _run(arguments: list[str]) -> int:
     package = Path(__file__).parent
     # A wheel carries the workflow; an editable install finds it in the checkout.
     root = package / "_workflow" if (package / "_workflow").is_dir() else package.parents[1]
+    peek = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
+    peek.add_argument("--configfile", "--configfiles", nargs="+", type=Path, default=[])
+    peek.add_argument("--profile")
+    known, _ = peek.parse_known_args(arguments)
+    for path in known.configfile:
+        check_for_snakemake(path)
     # The packaged profile goes by its bare name, unless the user has a folder of that name.
-    joined = " ".join(["", *arguments, ""])
-    if " --profile slurm " in joined and not Path("slurm").is_dir():
-        arguments[arguments.index("--profile") + 1] = str(root / "workflow" / "profiles" / "slurm")
+    if known.profile == "slurm" and not Path("slurm").is_dir():
+        profile = str(root / "workflow" / "profiles" / "slurm")
+        at = next(i for i, argument in enumerate(arguments) if argument.startswith("--profile"))
+        arguments[at : at + (1 if "=" in arguments[at] else 2)] = ["--profile", profile]
     command = [
         sys.executable,
         "-m",

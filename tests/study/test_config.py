@@ -34,7 +34,7 @@ def test_the_shipped_config_shows_every_default():
 
 @pytest.mark.parametrize("example", sorted(ROOT.glob("examples/*.yaml")), ids=lambda p: p.name)
 def test_examples_are_valid(example):
-    assert read_config([], read_config_file(example), [example]) != Config()
+    assert read_config([], {}, [example]) != Config()
 
 
 @pytest.mark.parametrize(

@@ -85,14 +85,10 @@ class Config(Section):
 def read_config(
     defaults: Sequence[Path], overrides: Mapping[str, Any], given: Sequence[Path] = ()
 ) -> Config:
-    """Later sources replace earlier ones key by key: those `defaults` that exist, then `overrides`.
-
-    Snakemake has merged the files `given` on its command line into `overrides`. They are read
-    again only for the faults that its YAML reader passes over.
+    """Each source replaces the keys that it names: the `defaults` that exist, the files `given`
+    on the command line, and last the `overrides`.
     """
-    layers = [read_config_file(path) for path in defaults if path.exists()]
-    for path in given:
-        read_config_file(path)
+    layers = [read_config_file(path) for path in (*filter(Path.exists, defaults), *given)]
     merged: dict[str, Any] = {}
     for layer in [*layers, overrides]:
         replaced = {word(key) for key in layer}

@@ -30,6 +30,15 @@ def read_config_file(path: Path) -> dict[str, Any]:
     return content or {}
 
 
+def check_for_snakemake(path: Path) -> None:
+    """Snakemake reads a --configfile before the workflow can, and fails with a traceback."""
+    read_config_file(path)
+    try:
+        path.read_bytes().decode("utf-8")
+    except UnicodeDecodeError:
+        raise InputError(f"{path}: Snakemake reads a --configfile as UTF-8: save it so") from None
+
+
 def parse_yaml(text: str) -> Any:
     try:
         # Text pasted from a web page has no-break spaces.
