@@ -2,6 +2,11 @@
 
 GRID = dict(cutoff=CUTOFFS, n_eq=STUDY.n_eq, n_points=STUDY.n_points, allow_missing=True)
 GRID_POINTS = len(CUTOFFS) * len(STUDY.n_eq) * len(STUDY.n_points)
+# Reading every grid point, one at a time.
+READING = Need(
+    megabytes=0.4 * STUDY.n_eq[-1] + 0.03 * GRID_POINTS,
+    seconds=GRID_POINTS * (0.02 + 6e-4 * STUDY.n_eq[-1]),
+)
 
 
 rule convergence:
@@ -17,7 +22,7 @@ rule convergence:
         "results/{state}/logs/convergence.log",
     threads: 1
     resources:
-        **request(megabytes=100 + 0.1 * GRID_POINTS, seconds=0.1 * GRID_POINTS),
+        **request(Need(READING.megabytes + 50, READING.seconds + 10)),
     params:
         code=CODE["analysis"],
     script:
@@ -33,7 +38,7 @@ rule timing:
         "results/{state}/logs/timing.log",
     threads: 1
     resources:
-        **request(megabytes=300, seconds=10 + 0.05 * GRID_POINTS),
+        **request(Need(READING.megabytes + 200, READING.seconds + 10)),
     params:
         state=state_param,
         code=CODE["analysis"],
@@ -48,9 +53,7 @@ rule entanglement:
         "results/{state}/entanglement.nc",
     log:
         "results/{state}/logs/entanglement.log",
-    threads: 1
-    resources:
-        **request(megabytes=100, seconds=2),
+    localrule: True
     params:
         code=CODE["analysis"],
     script:
@@ -64,9 +67,11 @@ rule generating_function:
         "results/{state}/generating_function.nc",
     log:
         "results/{state}/logs/generating_function.log",
+    group:
+        "states"
     threads: 1
     resources:
-        **request(megabytes=300, seconds=10),
+        **request(Need(megabytes=100, seconds=5)),
     params:
         state=state_param,
         code=CODE["analysis"],

@@ -1,6 +1,12 @@
 # The rest of the paper, for its own state: other forms, excitations and short chains.
 
 
+def evolution_need(w):
+    """Each site triples the number of states."""
+    growth = 3 ** (int(w.length) - 12)
+    return Need(megabytes=40 * growth, seconds=13 * growth)
+
+
 rule forms:
     output:
         "results/{state}/forms.nc",
@@ -8,7 +14,7 @@ rule forms:
         "results/{state}/logs/forms.log",
     threads: 1
     resources:
-        **request(megabytes=1000, seconds=20),
+        **request(Need(megabytes=200, seconds=5)),
     params:
         code=CODE["analysis"],
     script:
@@ -20,6 +26,8 @@ use rule forms as excitations with:
         "results/{state}/excitations.nc",
     log:
         "results/{state}/logs/excitations.log",
+    resources:
+        **request(Need(megabytes=700, seconds=14)),
 
 
 use rule forms as bethe_states with:
@@ -28,7 +36,7 @@ use rule forms as bethe_states with:
     log:
         "results/{state}/logs/bethe_states.log",
     resources:
-        **request(megabytes=50, seconds=10),
+        **request(Need(megabytes=20, seconds=6)),
 
 
 use rule forms as evolution with:
@@ -37,6 +45,4 @@ use rule forms as evolution with:
     log:
         "results/{state}/logs/evolution_{length}.log",
     resources:
-        **request(
-            lambda w: 4 * 3 ** (int(w.length) - 10), lambda w: 1.4 * 3 ** (int(w.length) - 10)
-        ),
+        **request(evolution_need),

@@ -1,12 +1,36 @@
 # Steady states: the graded method, and the paper's uniform mesh over the whole grid.
 
+from functools import cache
+
 MESH = "results/{state}/uniform/cutoff{cutoff}_neq{n_eq}_npoints{n_points}.nc"
 MESH_LIMIT = "results/{state}/extrapolated/cutoff{cutoff}_neq{n_eq}.nc"
 TRUNCATION = "results/{state}/truncated/neq{n_eq}.nc"
 
 
-def unknowns(wildcards):
-    return int(wildcards.n_eq) * int(wildcards.n_points)
+@cache
+def state_need(state):
+    """Snakemake asks many times for each job, and sizing up a tensor takes up to a second."""
+    return resources.graded_need(STATES[state])
+
+
+def graded_need(w):
+    return state_need(w.state)
+
+
+def thermal_need(w):
+    return resources.thermal_need(STATES[w.state])
+
+
+def truncated_need(w):
+    return resources.truncated_need(STATES[w.state], int(w.n_eq))
+
+
+def uniform_need(w):
+    return resources.uniform_need(STATES[w.state], int(w.n_eq), int(w.n_points))
+
+
+def extrapolate_need(w):
+    return Need(megabytes=1.2 * int(w.n_eq), seconds=1 + 0.01 * int(w.n_eq))
 
 
 def found_temperature(wildcards):
@@ -22,9 +46,11 @@ rule graded:
         "results/{state}/graded.nc",
     log:
         "results/{state}/logs/graded.log",
+    group:
+        group_if_small("states", graded_need)
     threads: 1
     resources:
-        **request(megabytes=1500, seconds=120),
+        **request(graded_need),
     params:
         state=state_param,
         options={"tolerance": STUDY.tolerance},
@@ -40,8 +66,10 @@ use rule graded as truncated with:
         TRUNCATION,
     log:
         "results/{state}/logs/truncated_neq{n_eq}.log",
+    group:
+        group_if_small("meshes", truncated_need)
     resources:
-        **request(lambda w: 2 * int(w.n_eq), lambda w: 0.1 * int(w.n_eq)),
+        **request(truncated_need),
 
 
 use rule graded as ground_state with:
@@ -51,8 +79,10 @@ use rule graded as ground_state with:
         "results/{state}/ground_state.nc",
     log:
         "results/{state}/logs/ground_state.log",
+    group:
+        "states"
     resources:
-        **request(megabytes=100, seconds=2),
+        **request(Need(megabytes=120, seconds=1)),
     params:
         state=json.dumps("ground"),
         options={"tolerance": STUDY.tolerance},
@@ -64,6 +94,10 @@ use rule graded as thermal with:
         "results/{state}/thermal.nc",
     log:
         "results/{state}/logs/thermal.log",
+    group:
+        group_if_small("states", thermal_need)
+    resources:
+        **request(thermal_need),
     params:
         state=lambda w: f'{{"kind": "thermal", "like": {state_param(w)}}}',
         # It takes several solves to find β, and a figure needs no more digits.
@@ -76,8 +110,10 @@ use rule graded as closed_form with:
         "results/{state}/closed_form.nc",
     log:
         "results/{state}/logs/closed_form.log",
+    group:
+        "states"
     resources:
-        **request(megabytes=50, seconds=2),
+        **request(Need(megabytes=50, seconds=2)),
     params:
         state=state_param,
         options={"method": "exact"},
@@ -91,9 +127,11 @@ rule uniform:
         MESH,
     log:
         "results/{state}/logs/uniform_cutoff{cutoff}_neq{n_eq}_npoints{n_points}.log",
+    group:
+        group_if_small("meshes", uniform_need)
     threads: 1
     resources:
-        **request(lambda w: 5e-4 * unknowns(w), lambda w: 1e-5 * unknowns(w)),
+        **request(uniform_need),
     params:
         state=state_param,
         options={"method": "uniform"},
@@ -109,9 +147,11 @@ rule extrapolate:
         MESH_LIMIT,
     log:
         "results/{state}/logs/extrapolated_cutoff{cutoff}_neq{n_eq}.log",
+    group:
+        group_if_small("limits", extrapolate_need)
     threads: 1
     resources:
-        **request(lambda w: 3 * int(w.n_eq), seconds=5),
+        **request(extrapolate_need),
     params:
         code=CODE["solver"],
     script:

@@ -1,23 +1,100 @@
-"""What each job asks of a scheduler: about twice its measured needs, doubled on each retry."""
+"""What each job asks of a scheduler: twice its measured needs, doubled again on each retry.
+
+The needs are upper fits to peak memory and processor time on one core; docs/cluster.md has the
+measurements. They leave out the start of a job, which `request` adds.
+"""
 
 from collections.abc import Callable
 from math import ceil
-from typing import Any
+from typing import Any, NamedTuple
 
-Request = dict[str, Callable[..., int]]
-Need = float | Callable[[Any], float]
+from nestedquench.errors import InputError
+from nestedquench.mps.double_row import MAX_FILL, StringCharge
+from nestedquench.specs import Spec, TensorSpec, Thermal
+from nestedquench.states import build_state
 
-# Python with the package imported.
-_BASE_MB, _BASE_SECONDS = 200, 10
+
+class Need(NamedTuple):
+    megabytes: float
+    seconds: float
 
 
-def request(megabytes: Need, seconds: Need) -> Request:
-    """The `resources` of a rule, from measured needs: numbers, or functions of the wildcards."""
+# The same for every job of a rule, or a function of a job's wildcards.
+RuleNeed = Need | Callable[[Any], Need]
 
-    def asked(need: Need, base: float, unit: float) -> Callable[..., int]:
-        def resource(wildcards: Any, attempt: int) -> int:
-            return ceil(2**attempt * (base + (need(wildcards) if callable(need) else need)) / unit)
+# A Slurm job holds the package three times: in two nested Snakemakes, and in the script.
+_START = Need(550, 15)
+# The largest job that shares its allocation with others.
+_SMALL = Need(1000, 60)
 
-        return resource
 
-    return {"mem_mb": asked(megabytes, _BASE_MB, 1), "runtime": asked(seconds, _BASE_SECONDS, 60)}
+def request(need: RuleNeed) -> dict[str, Callable[..., int]]:
+    """The `resources` of a rule."""
+
+    def mem_mb(wildcards: Any, attempt: int) -> int:
+        return ceil(2**attempt * (_START.megabytes + _of_job(need, wildcards).megabytes))
+
+    def runtime(wildcards: Any, attempt: int) -> int:
+        minutes = ceil(2 * (_START.seconds + _of_job(need, wildcards).seconds) / 60)
+        return 2 ** (attempt - 1) * minutes
+
+    return {"mem_mb": mem_mb, "runtime": runtime}
+
+
+def group_if_small(name: str, need: RuleNeed) -> Callable[[Any], str | None]:
+    """The `group` of a rule. A large job goes alone, so that no small one waits for it."""
+
+    def group(wildcards: Any) -> str | None:
+        megabytes, seconds = _of_job(need, wildcards)
+        return name if megabytes <= _SMALL.megabytes and seconds <= _SMALL.seconds else None
+
+    return group
+
+
+def uniform_need(spec: Spec, n_eq: int, n_points: int) -> Need:
+    """The unknowns on the mesh, and the profiles of each string on the reporting axis."""
+    strings = _species(spec) * n_eq
+    return Need(strings * (0.45 + 1.7e-4 * n_points), 1 + strings * (5e-3 + 5e-6 * n_points))
+
+
+def truncated_need(spec: Spec, n_eq: int) -> Need:
+    """The graded method at one N_eq."""
+    strings = _species(spec) * n_eq
+    return Need(30 + 0.7 * strings, 1 + 0.02 * strings)
+
+
+def graded_need(spec: Spec) -> Need:
+    """The graded method at any tolerance. It cannot be told beforehand how far N_eq will climb."""
+    if isinstance(spec, TensorSpec):
+        fill = _fill(spec)
+        return Need(100 + 4e-5 * fill, 25 + 5e-10 * fill**1.5)
+    if isinstance(spec, Thermal) and spec.like is not None:
+        # The search for β takes several solves.
+        return Need(600, 30 if _species(spec.like) == 1 else 300)
+    return Need(200, 10) if _species(spec) == 1 else Need(600, 35)
+
+
+def thermal_need(like: Spec) -> Need:
+    """The thermal state like this one, to four digits."""
+    return Need(50, 5) if _species(like) == 1 else Need(450, 60)
+
+
+def _species(spec: Spec) -> int:
+    """The two species of these states have the same equations, which are solved once."""
+    return 1 if spec.kind in ("pauli-mps", "delta") else 2
+
+
+def _fill(spec: TensorSpec) -> float:
+    """The entries in the LU factors of the largest double-row transfer matrix."""
+    tensors = build_state(spec).tensors
+    assert tensors is not None
+    strings = spec.exact_strings or tensors.affordable_strings
+    try:
+        return StringCharge(tensors.cell, species=1, m=strings + 1).fill
+    except InputError:
+        # The solver leaves out unused colours, so it accepts some states that this count refuses.
+        return MAX_FILL
+
+
+def _of_job(need: RuleNeed, wildcards: Any) -> Need:
+    return need(wildcards) if callable(need) else need
