@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 from nestedquench import InputError
-from nestedquench.study.config import read_config
+from nestedquench.study.config import check_tensors, read_config
 
 ROOT = Path(workflow.basedir)
 
@@ -15,6 +15,9 @@ try:
         overrides=workflow.config_settings.config,
         given=[Path(file) for file in workflow.configfiles],
     )
+    # Every cluster job reads this file again.
+    if not workflow.remote_exec:
+        check_tensors(STUDY)
 except InputError as error:
     sys.exit(f"error in the config: {error}")
 

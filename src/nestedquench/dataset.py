@@ -94,7 +94,10 @@ def steady_state_dataset(
     coords = {d: labelled(d, points[d], _COORDINATES[d]) for d in points if d in used}
     if not axis.chosen.size:
         coords["weight"] = labelled("rapidity", axis.weights, _COORDINATES["weight"])
-    attrs: dict[str, Any] = {"state": state.spec.label, "state_spec": json.dumps(state.spec.as_mapping())}
+    attrs: dict[str, Any] = {
+        "state": state.spec.label,
+        "state_spec": json.dumps(state.spec.as_mapping()),
+    }
     if isinstance(state.spec, Thermal):
         attrs |= {"beta": state.spec.beta, "fugacities": state.weights}
     if state.no_entanglement:

@@ -8,7 +8,7 @@ from nestedquench.inputs import Number, Section, Whole, as_list
 
 MAX_N_EQ = 1024
 MAX_CLOSED_FORM = 64
-# About 5 GB for one species, and twice that for two.
+# About 3 GB for one species, and 5 GB for two.
 MAX_UNKNOWNS = 2**24
 # s(λ) is half a unit wide; a coarser mesh no longer samples it.
 MAX_SPACING = 0.5

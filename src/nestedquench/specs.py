@@ -66,9 +66,8 @@ class Spec(Section):
     @property
     def label(self) -> str:
         """Its name, given or made from the parameters; it names the folder of its results."""
-        return (
-            self.name or re.sub(r"[^\w.+-]", "_", "-".join([self.kind, *self._parameters()]))[:100]
-        )
+        made = re.sub(r"[^\w.+-]", "_", "-".join([self.kind, *self._parameters()]))
+        return self.name or made[:100].rstrip(".")
 
     def as_mapping(self) -> dict[str, Any]:
         return self.model_dump(mode="json", exclude_none=True)
@@ -149,7 +148,7 @@ class Mps(TensorSpec):
     file: Annotated[str, BeforeValidator(_text)]
 
     def _parameters(self) -> list[str]:
-        return [Path(self.file).stem.rstrip(".")]
+        return [Path(self.file).stem]
 
 
 KINDS: dict[str, type[Spec]] = {

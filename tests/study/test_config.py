@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from nestedquench import InputError
-from nestedquench.study.config import Config, read_config
+from nestedquench.study.config import Config, check_tensors, read_config
 from nestedquench.study.config_file import read_config_file
 
 ROOT = Path(__file__).parents[2]
@@ -34,7 +34,9 @@ def test_the_shipped_config_shows_every_default():
 
 @pytest.mark.parametrize("example", sorted(ROOT.glob("examples/*.yaml")), ids=lambda p: p.name)
 def test_examples_are_valid(example):
-    assert read_config([], {}, [example]) != Config()
+    config = read_config([], {}, [example])
+    check_tensors(config)
+    assert config != Config()
 
 
 @pytest.mark.parametrize(
@@ -86,7 +88,7 @@ def test_the_command_line_wins_in_any_letter_case(read):
 )
 def test_bad_configs_name_the_key(read, content, message):
     with pytest.raises(InputError, match=re.escape(message)):
-        read(content)
+        check_tensors(read(content))
 
 
 def test_a_tensor_is_found_beside_its_config(tmp_path):

@@ -97,20 +97,27 @@ def read_config(
         )
     config = Config.read(merged)
     folders = [Path(), *(path.parent for path in given)]
-    return config.model_copy(update={"states": [_checked(s, folders) for s in config.states]})
+    states = [_located(state, folders) for state in config.states]
+    return config.model_copy(update={"states": states})
 
 
-def _checked(spec: Spec, folders: Sequence[Path]) -> Spec:
-    """Find the state's tensor file, and refuse a bad tensor now rather than in a job."""
+def check_tensors(config: Config) -> None:
+    """Refuse a bad or too costly tensor now rather than in a job. This can take seconds."""
+    for spec in config.states:
+        quench = getattr(spec, "like", None) or spec
+        if isinstance(quench, TensorSpec):
+            try:
+                check_cost(build_state(quench))
+            except InputError as error:
+                raise InputError(f"states: {spec.label}: {error}") from None
+
+
+def _located(spec: Spec, folders: Sequence[Path]) -> Spec:
+    """With its tensor file in the first of the folders that has it."""
     if isinstance(spec, Thermal) and spec.like is not None:
-        return spec.model_copy(update={"like": _checked(spec.like, folders)})
+        return spec.model_copy(update={"like": _located(spec.like, folders)})
     if isinstance(spec, Mps):
         places = [folder / Path(spec.file).expanduser() for folder in folders]
         found = next((place for place in places if place.exists()), places[0])
-        spec = spec.model_copy(update={"file": str(found)})
-    if isinstance(spec, TensorSpec):
-        try:
-            check_cost(build_state(spec))
-        except InputError as error:
-            raise InputError(f"states: {spec.label}: {error}") from None
+        return spec.model_copy(update={"file": str(found)})
     return spec
