@@ -105,3 +105,13 @@ def test_two_site_states_keep_their_colours_and_energy(amplitudes):
 def test_over_the_ferromagnet_velocities_are_bare():
     ds = nq.solve({"kind": "two-site", "amplitudes": [1, 0, 0]}).sel(species=1)
     assert_allclose(ds.max_velocity[:4], 2 / ds.string[:4], rtol=1e-6)
+
+
+def test_ladder_that_crosses_the_length_where_amplitudes_part(monkeypatch):
+    """Extrapolating through n ≈ 1/δ is worse than not extrapolating at all."""
+    monkeypatch.setattr(graded, "_LADDER", [n for n in graded._LADDER if n <= 192])
+    with pytest.warns(nq.AccuracyWarning):
+        ds = nq.solve({"kind": "two-site", "amplitudes": [1, 0.95, 0]}, tolerance=1e-6)
+    miss = abs(ds.colour_density - ds.colour_density_exact)
+    assert miss.max() < 3e-5
+    assert (miss <= 3 * ds.colour_density_error).all()

@@ -73,3 +73,12 @@ def test_thermal_state_like_a_quench():
     assert_allclose([ds.charge[0], *ds.colour_density], [-0.16, 0.2, 0, 0.8], atol=1e-5)
     assert ds.attrs["beta"] < 0
     assert ds.entropy > nq.solve(quench, tolerance=1e-5).entropy
+
+
+def test_thermal_state_like_nearly_equal_amplitudes():
+    """Their densities differ by less than a short truncation errs."""
+    quench = {"kind": "two-site", "amplitudes": [1, 0.98, 0]}
+    ds = nq.solve({"kind": "thermal", "like": quench}, tolerance=1e-3)
+    shares = np.array([1, 0.98**2, 0]) / (1 + 0.98**2)
+    assert_allclose(ds.colour_density, shares, atol=1e-3)
+    assert ds.charge[0] == pytest.approx((shares @ shares - 1) / 2, abs=1e-3)

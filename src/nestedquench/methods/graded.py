@@ -7,6 +7,7 @@ rung or the lowest one or two, its change on a finer grid, and rounding.
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,7 @@ from nestedquench.observables.tails import tail_errors, with_tails
 from nestedquench.progress import progress
 from nestedquench.settings import MAX_N_EQ, GradedSettings
 from nestedquench.states import State
+from nestedquench.tba.response import responding_particle_density
 from nestedquench.tba.saddle_point import Drive
 from nestedquench.tba.solution import Solution, solve_truncated
 
@@ -34,6 +36,8 @@ _RUNGS = 8
 _STRINGS = 16
 _FINEST_LEVEL = 4
 _ROUNDING = 1e-11
+# Weights that differ by less than this share are nearly equal.
+_SMALL_STEP = 0.3
 
 
 def solve_graded(state: State, settings: GradedSettings) -> xr.Dataset:
@@ -67,6 +71,12 @@ class _Problem:
     drive: Drive
     axis: Axis
 
+    @cached_property
+    def small_steps(self) -> model.Array:
+        """ln of the ratio of each two weights that are nearly equal, but not quite."""
+        steps = -np.diff(np.log(self.drive.weights))
+        return steps[(steps > 0) & (steps < _SMALL_STEP)]
+
     def resolved(self, n_eq: int, strings: int, tolerance: float) -> tuple[Solution, int, Values]:
         """One truncation on the coarsest grid that will do, that grid's level, and its errors."""
         coarse = solve_truncated(graded_grid(self.drive, n_eq), self.drive, n_eq)
@@ -97,6 +107,8 @@ class _Problem:
         for solution in progress(self._climb(lowest, level), "truncations"):
             sizes.append(solution.n_eq)
             measured.append(measure(solution, self.axis, strings))
+            if self.small_steps.size:
+                measured[-1]["particle_density"] = responding_particle_density(solution)
             residual = max(residual, solution.residual)
             if len(sizes) < _RUNGS:
                 continue
@@ -141,8 +153,22 @@ class _Problem:
         # that extrapolates too far, by about the share δ N_eq of its last step.
         reach = -np.diff(np.log(self.drive.weights)) * sizes[-1]
         unseen = np.max(reach * np.exp(-reach / 2), initial=0)
-        for name, last_step in spread(best, [estimate(slice(-1, None))]).items():
+        top = estimate(slice(-1, None))
+        for name, last_step in spread(best, [top]).items():
             errors[name] = errors[name] + unseen * np.nan_to_num(last_step)
+        if not self.small_steps.size:
+            return best, errors
+
+        # Rungs on both sides of n ≈ 1/δ fit no power law, so the highest alone may be better.
+        top_errors = spread(top, map(estimate, (slice(-2, -1), slice(-3, -2))))
+        # Until then the densities of a two-site state also respond too strongly, by under δ/10.
+        missed = np.sum(self.small_steps * np.exp(-self.small_steps * sizes[-1] / 2)) / 10
+        alone = top_errors["particle_density"].max() < errors["particle_density"].max()
+        for name in ("particle_density", "colour_density"):
+            if alone:
+                best[name], errors[name] = top[name], top_errors[name]
+            if self.drive.singularity:
+                errors[name] = errors[name] + missed
         return best, errors
 
 

@@ -16,6 +16,7 @@ from nestedquench.observables.measure import integrals
 from nestedquench.settings import GradedSettings
 from nestedquench.specs import MAX_BETA, Thermal
 from nestedquench.states import State, build_state
+from nestedquench.tba.response import responding_particle_density
 from nestedquench.tba.solution import solve_truncated
 
 _ROUGH_N_EQ = 32
@@ -46,8 +47,8 @@ def thermalised(spec: Thermal, tolerance: float) -> State:
         drive = state_at(x).drive
         assert drive is not None
         solution = solve_truncated(graded_grid(drive, _ROUGH_N_EQ), drive, _ROUGH_N_EQ)
-        values = integrals(solution, strings=1)
-        return np.array([values["charge"][0], *values["particle_density"][steps]]) - target
+        energy = integrals(solution, strings=1)["charge"][0]
+        return np.array([energy, *responding_particle_density(solution)[steps]]) - target
 
     # At β = 0 the fugacities are the colour densities.
     x = np.array([0.0, *np.log(shares[steps] / shares[steps + 1])])
