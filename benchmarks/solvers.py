@@ -19,6 +19,7 @@ from threadpoolctl import threadpool_limits
 
 import nestedquench as nq
 from nestedquench.model import Array
+from nestedquench.tba.saddle_point import RESIDUAL
 
 
 class Cost(NamedTuple):
@@ -57,13 +58,10 @@ def main() -> int:
     )
     graded = cost("graded, extrapolated")
     short, long = (cost(f"graded, n_eq = {n}", n_eq=n) for n in (100, 1000))
+    gap = np.abs(plain.densities - small.densities).max()
     targets = [
-        (
-            "plain and uniform differ in D by",
-            np.abs(plain.densities - small.densities).max(),
-            0,
-            1e-8,
-        ),
+        # Plain iteration contracts slowly: it stops some 1e5 last changes short of its limit.
+        ("plain and uniform differ in D by", gap, 0, 1e5 * RESIDUAL),
         ("plain / uniform, time", plain.seconds / small.seconds, 100, np.inf),
         ("10 x n_points, time", large.seconds / small.seconds, 0, 15),
         ("10 x n_points, memory beyond imports", large.added_mb / small.added_mb, 0, 15),
