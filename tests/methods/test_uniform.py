@@ -69,6 +69,14 @@ def test_other_states_agree_with_the_graded_method(state):
     assert_allclose(row(limit), row(nq.solve(state, n_eq=4)), atol=2e-5, rtol=0)
 
 
+def test_a_coarse_mesh_does_not_spoil_the_limit_of_a_smooth_state():
+    cold = {"kind": "thermal", "beta": 5}
+    limit = extrapolate_meshes(
+        [nq.solve(cold, "uniform", cutoff=25, n_eq=4, n_points=256 << k) for k in range(3)]
+    )
+    assert_allclose(limit.charge, nq.solve(cold, n_eq=4).charge, rtol=1e-6)
+
+
 def test_ground_state():
     ds = nq.solve("ground", "uniform", cutoff=20, n_eq=4, n_points=512)
     assert_allclose(row(ds), [2 / 3, 1 / 3, GROUND_ENERGY, 0], atol=1e-10)

@@ -36,6 +36,9 @@ def extrapolate_meshes(meshes: Sequence[xr.Dataset]) -> xr.Dataset:
 
     The value is a polynomial in the spacing, read at zero. Its error is the larger change on
     leaving out the coarsest or the finest mesh; it says nothing of Λ and N_eq.
+
+    Without the logarithm at λ = 0, meshes converge faster than any power, and a polynomial would
+    spoil the finest. That one is then the value, and a straight line through two gives its error.
     """
     meshes = sorted(meshes, key=lambda mesh: mesh.attrs["n_points"])[-MESHES:]
     attrs = meshes[0].attrs
@@ -51,9 +54,12 @@ def extrapolate_meshes(meshes: Sequence[xr.Dataset]) -> xr.Dataset:
             {k: extrapolation.limit(x, [m[k] for m in measured[part]], terms) for k in measured[0]},
         )
 
-    best = estimate(slice(None))
+    if state.drive.singularity:
+        best, *others = map(estimate, (slice(None), slice(1, None), slice(-1)))
+    else:
+        best, *others = map(estimate, (slice(-1, None), slice(-2, None)))
     axis = reporting_axis(state.drive, [], attrs["cutoff"])
-    errors = enveloped(axis, spread(best, map(estimate, (slice(1, None), slice(-1)))))
+    errors = enveloped(axis, spread(best, others))
     settings = {key: attrs[key] for key in ("method", "cutoff", "n_eq")} | {
         "extrapolated_from_n_points": n_points,
         "residual": max(mesh.attrs["residual"] for mesh in meshes),
