@@ -38,14 +38,15 @@ def entanglement(curves: xr.Dataset) -> Figure:
     figure, (total, *by_species) = panels(3, height=2.5)
     _draw_shares(total, curves["scaled_time"], curves, "entanglement_entropy")
     total.set(xlabel=_TIME, ylabel=r"$S_\ell(t) / \ell$", xlim=(0, 10))
-    total.set_ylim(0, 1.4 * total.get_ylim()[1])
-    total.legend(loc="upper left", ncols=2, columnspacing=1, handlelength=1.6)
     for species, panel in zip((1, 2), by_species, strict=True):
         draw_strings(
             panel, curves["entanglement_entropy_by_string"].sel(species=species), "scaled_time", 10
         )
-        panel.set(xlabel=_TIME, ylabel=rf"$S_{{\ell,n}}^{{({species})}}(t) / \ell$", ylim=(0, None))
-        panel.legend(loc="center right")
+        panel.set(xlabel=_TIME, ylabel=rf"$S_{{\ell,n}}^{{({species})}}(t) / \ell$")
+    for panel in (total, *by_species):
+        # The curves saturate, so only above them is there room for a legend in every state.
+        panel.set_ylim(0, 1.3 * panel.get_ylim()[1])
+        panel.legend(loc="upper left", ncols=2, columnspacing=1, handlelength=1.6)
     return figure
 
 

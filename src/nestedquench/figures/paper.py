@@ -36,6 +36,7 @@ def bound_states(steady_state: xr.Dataset) -> Figure:
         panel.set(xlabel="$n$", ylabel=f"$D_n^{{({species})}} / D^{{({species})}}$", ylim=(0, None))
         panel.set_xticks(part["string"])
         panel.tick_params(axis="x", length=0)
+        _say_if_empty(panel, share)
     return figure
 
 
@@ -75,6 +76,12 @@ def draw_strings(panel: Axes, data: xr.DataArray, along: str, reach: float) -> N
         )
     panel.set_xlim(max(-reach, float(data[along].min())), reach)
     panel.legend()
+    _say_if_empty(panel, data)
+
+
+def _say_if_empty(panel: Axes, data: xr.DataArray) -> None:
+    if not data.any():
+        panel.text(0.5, 0.4, "empty species", ha="center", color="0.4", transform=panel.transAxes)
 
 
 def window(data: xr.DataArray, along: str, reach: float) -> xr.DataArray:
