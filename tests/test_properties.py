@@ -3,7 +3,7 @@
 import warnings
 
 import numpy as np
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
@@ -32,6 +32,7 @@ options = (
 
 @settings(max_examples=20)
 @given(states, options, st.floats(0, 40))
+@example("pauli-mps", {"n_eq": 2}, 1e-310)
 def test_steady_states_are_physical(state, options, distance):
     with warnings.catch_warnings(action="ignore", category=nq.AccuracyWarning):
         ds = nq.solve(state, **options)

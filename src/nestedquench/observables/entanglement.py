@@ -91,7 +91,8 @@ def _pairs_cut(
 
 def _cut(mass: Array, speed: Array, length: float, time: Array) -> Array:
     """Σ_j mass_j min(2 speed_j t, ℓ), for ascending speeds."""
-    threshold = np.divide(length / 2, time, out=np.full(time.size, np.inf), where=time > 0)
+    with np.errstate(over="ignore"):
+        threshold = np.divide(length / 2, time, out=np.full(time.size, np.inf), where=time > 0)
     slow = np.searchsorted(speed, threshold)
     slope = np.concatenate([[0], np.cumsum(2 * mass * speed)])
     saturated = np.concatenate([np.cumsum(mass[::-1])[::-1], [0]])
