@@ -32,6 +32,8 @@ def test_validation_is_stored_and_printed(finished):
     assert list(table) == ["state", "check", "computed", "expected", "tolerance", "passed"]
     assert table.passed.all() and len(table) > 20
     assert f"{len(table)} of {len(table)} checks passed" in finished.output
+    page = (finished.results / "figures" / "validation.html").read_text(encoding="utf-8")
+    assert page.count("<td>yes</td>") == len(table)
 
 
 @pytest.mark.parametrize("name", PAPER_FIGURES.split())

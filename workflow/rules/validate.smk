@@ -5,8 +5,9 @@ rule validation:
     input:
         [path for path in RESULTS if path.endswith(".nc")],
     output:
-        report(
-            "results/validation.csv",
+        table="results/validation.csv",
+        page=report(
+            "results/figures/validation.html",
             caption="../report/validation.rst",
             category="Validation",
             labels={"table": "All checks"},
@@ -43,7 +44,7 @@ rule verdict:
         RESULTS,
         DRAWN,
         rules.provenance.output,
-        table=rules.validation.output[0],
+        table=rules.validation.output.table,
     output:
         touch("results/logs/all_checks_passed"),
     log:

@@ -1,4 +1,4 @@
-"""The rows of results/validation.csv, and their summary for the terminal."""
+"""The rows of results/validation.csv, and their display in a terminal and a browser."""
 
 import json
 from collections.abc import Iterable, Iterator, Mapping
@@ -20,6 +20,11 @@ _SELF_CONTAINED = {
     "excitations": ("excitations", excitation_checks),
     "bethe_states": ("short chains", short_chains.bethe_checks),
     "evolution_12": ("time evolution", short_chains.evolution_checks),
+}
+_FORMATS: Any = {
+    "computed": "{:.9g}".format,
+    "expected": "{:.9g}".format,
+    "tolerance": "{:.1e}".format,
 }
 
 
@@ -49,13 +54,23 @@ def summary(table: pd.DataFrame) -> str:
         failed = group[~group["passed"]]
         shown = failed if len(failed) else group.sort_values("used").tail(1)
         rows.append(shown.assign(passed="FAILED" if len(failed) else f"all {len(group)}"))
-    formats: Any = {
-        "computed": "{:.9g}".format,
-        "expected": "{:.9g}".format,
-        "tolerance": "{:.1e}".format,
-    }
-    text = pd.concat(rows).drop(columns="used").to_string(index=False, formatters=formats)
-    return f"{text}\n{table['passed'].sum()} of {len(table)} checks passed"
+    text = pd.concat(rows).drop(columns="used").to_string(index=False, formatters=_FORMATS)
+    return f"{text}\n{_score(table)}"
+
+
+def web_page(table: pd.DataFrame) -> str:
+    """The whole table. Snakemake's report shows HTML, but only offers a CSV file for download."""
+    shown = table.assign(passed=table["passed"].map({True: "yes", False: "FAILED"}))
+    return (
+        '<!doctype html><meta charset="utf-8"><title>Validation</title>\n'
+        "<style>body {font: 13px sans-serif}\n"
+        "td, th {padding: 2px 8px; text-align: left; white-space: nowrap}</style>\n"
+        f"<h3>{_score(table)}</h3>\n{shown.to_html(index=False, border=0, formatters=_FORMATS)}\n"
+    )
+
+
+def _score(table: pd.DataFrame) -> str:
+    return f"{table['passed'].sum()} of {len(table)} checks passed"
 
 
 def _groups(files: Mapping[str, Path], tolerance: float) -> Iterator[tuple[str, Iterable[Check]]]:
