@@ -41,6 +41,8 @@ def test_steady_states_are_physical(state, options, distance):
         assert ds[name].min() >= 0
         assert_array_equal(ds[name], ds[name][..., ::-1])
     assert_array_equal(ds.velocity, -ds.velocity[..., ::-1])
+    # The fastest known mode, the spinon of two colours, moves at π.
+    assert 0 <= ds.max_velocity.min() <= ds.max_velocity.max() < 1.01 * np.pi
     assert 0 <= ds.entropy <= np.log(3) + 3 * ds.get("entropy_error", 0)
     if "no_entanglement" in ds.attrs:
         return

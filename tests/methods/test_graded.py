@@ -115,3 +115,20 @@ def test_ladder_that_crosses_the_length_where_amplitudes_part(monkeypatch):
     miss = abs(ds.colour_density - ds.colour_density_exact)
     assert miss.max() < 3e-5
     assert (miss <= 3 * ds.colour_density_error).all()
+
+
+@pytest.mark.parametrize(
+    "state",
+    [
+        {"kind": "thermal", "beta": 1, "fugacities": [1, 0, 0]},
+        {"kind": "thermal", "beta": -5, "fugacities": [1, 1e-3, 0]},
+        {"kind": "two-site", "amplitudes": [1, 0.03, 0]},
+    ],
+)
+def test_a_dilute_state_has_the_speeds_of_free_magnons(state):
+    """An n-string over the ferromagnet moves at 2/n at most, and nothing moves faster."""
+    ds = nq.solve(state, tolerance=1e-4)
+    assert_allclose(ds.max_velocity.sel(species=1, string=slice(4)), 2 / np.arange(1, 5), atol=2e-3)
+    assert (ds.max_velocity >= 0).all()
+    assert (ds.max_velocity <= 2.01 / ds.string + 3 * ds.max_velocity_error).sel(species=1).all()
+    assert max(ds.max_velocity.max(), abs(ds.velocity).max()) < 2.01

@@ -33,6 +33,7 @@ def reporting_axis(drive: Drive, rapidity: list[float], reach: float = REACH) ->
 def _core(drive: Drive) -> float:
     """The width of the narrowest structure at λ = 0."""
     if not drive.singularity:
-        return 1.0
+        # The poles of s(λ) are at ±i/2.
+        return 0.5
     # The zeros of 1 + η close in on λ = 0 as 1/n for equal weights, and else exponentially.
     return 2e-4 if len(set(drive.weights)) == 1 else 1e-9

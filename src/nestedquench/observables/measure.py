@@ -78,8 +78,11 @@ def integrals(solution: Solution, strings: int) -> Values:
 
 
 def velocity_of(flux: Array, rho_total: Array) -> Array:
-    """v = flux / ρ_t on ascending λ ≥ 0, held constant once ρ_t nears the rounding error."""
-    resolved = rho_total > 1e-9 * rho_total.max(axis=-1, keepdims=True) + 1e-14
+    """v = flux / ρ_t on ascending λ ≥ 0, held constant once ρ_t nears its numerical noise."""
+    # Far out ρ_t vanishes, so how far it dips below zero measures the ripples of the grid.
+    ripples = -rho_total.min(axis=-1, keepdims=True, initial=0)
+    peak = rho_total.max(axis=-1, keepdims=True)
+    resolved = rho_total > np.clip(1e3 * ripples, 1e-9 * peak, 3e-2 * peak) + 1e-14
     last = np.maximum(np.logical_and.accumulate(resolved, axis=-1).sum(axis=-1, keepdims=True), 1)
     velocity = np.divide(flux, rho_total, out=np.zeros_like(flux), where=resolved)
     return np.take_along_axis(velocity, np.minimum(np.arange(flux.shape[-1]), last - 1), axis=-1)
