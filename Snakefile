@@ -19,7 +19,8 @@ try:
     if not workflow.remote_exec:
         check_tensors(STUDY)
 except InputError as error:
-    sys.exit(f"error in the config: {error}")
+    print(f"error in the config: {error}", file=sys.stderr)
+    sys.exit(2)
 
 
 report: "workflow/report/study.rst"

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 import signal
 import sys
 import warnings
@@ -39,7 +40,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         if arguments[:1] == ["run"]:
             return _run(arguments[1:])
-        options = vars(_parser().parse_args(arguments))
+        # argparse takes -1e-3 for an option, unless it has a space.
+        spaced = [f" {a}" if re.fullmatch(r"-[\d.]+[eE][-+]?\d+", a) else a for a in arguments]
+        options = vars(_parser().parse_args(spaced))
         if options.pop("command") == "solve":
             _solve(**options)
         else:
@@ -95,6 +98,8 @@ def _parser() -> argparse.ArgumentParser:
 def _solve(state: str, output: Path, method: str, **options: str | None) -> None:
     if output.is_dir():
         raise InputError(f"--output: {output} is a folder")
+    if output.suffix.lower() != ".nc":
+        raise InputError(f"--output: the result is netCDF, so {output} must end in .nc")
     try:
         parsed = parse_yaml(state)
     except InputError as error:

@@ -97,6 +97,7 @@ def steady_state_dataset(
     attrs: dict[str, Any] = {
         "state": state.spec.label,
         "state_spec": json.dumps(state.spec.as_mapping()),
+        "strings": points["string"].size,
     }
     if isinstance(state.spec, Thermal):
         attrs |= {"beta": state.spec.beta, "fugacities": state.weights}

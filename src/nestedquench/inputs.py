@@ -47,8 +47,8 @@ def _amplitude(value: Any) -> float | str:
 
 def as_list(value: Any) -> list[Any]:
     """A single value counts as a list of one."""
-    if isinstance(value, np.ndarray):
-        value = value.tolist()
+    if hasattr(value, "__array__"):
+        value = np.asarray(value).tolist()
     single = isinstance(value, str | Mapping) or not isinstance(value, Iterable)
     values = [value] if single else list(value)
     if value is None or not values:

@@ -7,31 +7,43 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from nestedquench.errors import InputError
 from nestedquench.storage import load, load_table
 
-# A variable with more values than this is listed by its dimensions only.
+# A variable with more values than this is listed by its dimensions and range only.
 _MOST_VALUES = 32
 _COMPANIONS = {"error": "_error", "exact": "_exact"}
 
 
 def describe(path: Path) -> str:
     if path.suffix.lower() == ".csv":
-        return load_table(path).to_string(index=False)
+        return _csv(path)
     ds = load(path)
     companions = {f"{name}{suffix}" for name in ds for suffix in _COMPANIONS.values()}
     names = sorted((str(name) for name in ds if name not in companions), key=lambda n: ds[n].size)
     lines = [f"{key}: {value}" for key, value in ds.attrs.items()]
-    rows = [row for name in names if ds[name].size <= _MOST_VALUES for row in _rows(ds, name)]
+    # The table has the first strings, and of a convergence study the largest settings.
+    largest = {axis: [-1] for axis in ("cutoff", "n_eq", "n_points") if "n_points" in ds.dims}
+    part = ds.isel({"string": slice(_MOST_VALUES // 2), **largest}, missing_dims="ignore")
+    rows = [row for name in names if part[name].size <= _MOST_VALUES for row in _rows(part, name)]
     if rows:
         table = pd.DataFrame(rows).fillna("").set_index("observable").rename_axis(None)
         lines += ["", table[[c for c in ("value", *_COMPANIONS) if c in table]].to_string()]
-    arrays = [ds[name] for name in names if ds[name].size > _MOST_VALUES]
+    arrays = [ds[name] for name in names if ds[name].size > min(part[name].size, _MOST_VALUES)]
     if arrays:
         lines += ["", "arrays, to open with xarray:"]
     for array in arrays:
         shape = ", ".join(f"{dim}: {size}" for dim, size in array.sizes.items())
-        lines.append(f"  {array.name} ({shape}): {array.attrs.get('long_name', '')}")
+        span = " to ".join(_text(end.item(), 4) for end in (array.min(), array.max()))
+        lines.append(f"  {array.name} ({shape}), from {span}: {array.attrs.get('long_name', '')}")
     return "\n".join(lines)
+
+
+def _csv(path: Path) -> str:
+    table = load_table(path)
+    if "passed" not in table and "relative_density_error" not in table:
+        raise InputError(f"{path} is a table, but not a result of nestedquench")
+    return table.to_string(index=False)
 
 
 def _rows(ds: xr.Dataset, name: str) -> Iterator[dict[str, str]]:

@@ -84,7 +84,8 @@ def read_spec(state: Any) -> Spec:
         raise InputError(f"a state is a name or a mapping with a 'kind', not {state!r}")
     kind = word({word(key): value for key, value in given.items()}.get("kind"))
     if kind is None:
-        raise InputError(f"a state needs a 'kind', one of: {', '.join(KINDS)}")
+        hint = "; put a space after each ':'" if any(":" in str(key) for key in given) else ""
+        raise InputError(f"a state needs a 'kind', one of: {', '.join(KINDS)}{hint}")
     if not isinstance(kind, str) or kind not in KINDS:
         raise InputError(unknown("kind of state", kind, KINDS))
     return KINDS[kind].read(given)

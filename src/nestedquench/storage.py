@@ -26,6 +26,8 @@ def stamped(dataset: xr.Dataset, title: str) -> xr.Dataset:
 
 def save(dataset: xr.Dataset, path: str | Path) -> None:
     """Write a result atomically: a failure, or a reader of the old file, damages nothing."""
+    if not isinstance(dataset, xr.Dataset):
+        raise InputError(f"save takes a Dataset, not {type(dataset)}; an array has .to_netcdf()")
     # The checksum turns a damaged block into an error where it would give wrong numbers.
     packed = {"zlib": True, "complevel": 1, "fletcher32": True}
     encoding = {name: packed for name, data in dataset.data_vars.items() if data.ndim > 1}
@@ -80,9 +82,13 @@ def save_table(rows: Iterable[Mapping[str, Any]], path: str | Path) -> None:
 
 def load_table(path: str | Path) -> pd.DataFrame:
     try:
+        whole = Path(path).read_bytes().endswith(b"\n")
         # A state may be named "nan" or "123".
-        return pd.read_csv(path, converters={"state": str})
+        table = pd.read_csv(path, converters={"state": str})
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     except ValueError:
         raise InputError(f"{path} is not a table in CSV format") from None
+    if not whole:
+        raise InputError(f"{path} ends within a line: it is truncated")
+    return table

@@ -56,7 +56,11 @@ def test_text_and_latex():
 
 
 def test_evaluates_at_poles_and_far_out():
-    assert_allclose(nq.closed_form("pauli-mps", 2).eta([0, 1e200]), [np.inf, 5])
+    assert_allclose(
+        nq.closed_form({"kind": "Pauli-MPS"}, 2).eta([0, 1e200, -np.inf]), [np.inf, 5, 5]
+    )
+    with pytest.raises(nq.InputError, match="must be real"):
+        nq.closed_form("delta", 1).eta([1 + 0.5j])
     assert nq.closed_form("pauli-mps", 20).eta(1e30) == pytest.approx(21 * 22 / 2 - 1)
 
 

@@ -76,3 +76,14 @@ def test_refuses_states_without_pairs(state, options, reason):
 def test_refuses_bad_geometry(pauli, bad):
     with pytest.raises(nq.InputError, match=next(iter(bad))):
         nq.mutual_information(pauli, **{"length": 1, "distance": 1, "times": [1]} | bad)
+
+
+@pytest.mark.parametrize("selection", [{"species": 1}, {"string": 1}, {"string": slice(4)}])
+def test_refuses_a_selection_whose_totals_would_be_wrong(pauli, selection):
+    with pytest.raises(nq.InputError, match="selection"):
+        nq.entanglement_entropy(pauli.sel(selection), 10, [1])
+
+
+def test_refuses_a_path_for_a_dataset():
+    with pytest.raises(nq.InputError, match="from solve or load"):
+        nq.entanglement_entropy("pauli.nc", 10, [1])

@@ -17,7 +17,8 @@ _SHARES: dict[str, By] = {"": None, "_by_species": "species", "_by_string": "str
 
 def entanglement_curves(steady_state: xr.Dataset) -> xr.Dataset:
     """S_ℓ/ℓ and I/ℓ against the paper's scaled time 2 v_max t / ℓ."""
-    fastest = float(steady_state["max_velocity"].max())
+    speeds = steady_state["max_velocity"].to_numpy()
+    fastest = float(speeds.max())
     scaled = np.linspace(0, 20, 801)
     # Five times the time of the first peak shows the peaks of the first strings.
     arrivals = np.outer(np.add(_DISTANCE_RATIOS, 1), np.linspace(0, 5, 1001))
@@ -48,6 +49,9 @@ def entanglement_curves(steady_state: xr.Dataset) -> xr.Dataset:
         "string": steady_state["string"].variable,
     }
     variables["v_max"] = labelled((), fastest, "largest speed of any quasi-particle")
+    if "max_velocity_error" in steady_state:
+        error = steady_state["max_velocity_error"].to_numpy().flat[speeds.argmax()]
+        variables["v_max_error"] = labelled((), error, "estimated absolute error of v_max")
     attrs = {key: steady_state.attrs[key] for key in ("state", "state_spec", "method")}
     return stamped(xr.Dataset(variables, coords, attrs), "entanglement dynamics")
 

@@ -11,6 +11,7 @@ import numpy as np
 from flint import arb, arb_poly, ctx, fmpq, fmpq_poly
 from numpy.typing import ArrayLike
 
+from nestedquench.errors import InputError
 from nestedquench.model import Array
 
 _ONE = fmpq_poly([1])
@@ -74,7 +75,10 @@ class RationalFunction:
 
     def __call__(self, rapidity: ArrayLike) -> Array:
         """Values at real λ, right to the last digit; infinite at a pole."""
-        points = np.asarray(rapidity, dtype=float)
+        if np.iscomplexobj(rapidity):
+            raise InputError("rapidity: must be real")
+        # The largest float stands for ±∞.
+        points = np.nan_to_num(np.asarray(rapidity, dtype=float), nan=np.nan)
         # The coefficients outgrow the range of floats.
         with ctx.workprec(128):
             top, bottom = arb_poly(list(self.numerator)), arb_poly(list(self.denominator))

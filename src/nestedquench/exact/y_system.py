@@ -8,12 +8,15 @@
 derive both from the tensor of the state.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 from nestedquench.errors import InputError
 from nestedquench.exact.rational import Ratio, RationalFunction, derivative_at_zero
 from nestedquench.settings import MAX_CLOSED_FORM
+from nestedquench.specs import read_spec
 
 _ratio = Ratio.of_lambda_squared
 _ZERO, _ONE = _ratio([0]), _ratio([1])
@@ -39,8 +42,9 @@ class ClosedForm:
     rho_hole: RationalFunction
 
 
-def closed_form(state: str, string: int, species: int = 1) -> ClosedForm:
+def closed_form(state: str | Mapping[str, Any], string: int, species: int = 1) -> ClosedForm:
     """η, ρ and ρ_h of "pauli-mps" or "delta", for a string length up to 64."""
+    state = read_spec(state).kind
     if state not in STATES:
         raise InputError(f"state: only {' and '.join(STATES)} have a closed form, not {state!r}")
     if string not in range(1, MAX_CLOSED_FORM + 1):

@@ -21,7 +21,7 @@ from nestedquench.methods.resolution import graded_grid, reporting_axis
 from nestedquench.observables.axis import Axis
 from nestedquench.observables.derived import derived, enveloped, spread, with_speeds
 from nestedquench.observables.measure import Values, measure, profiles
-from nestedquench.observables.remainder import remainder
+from nestedquench.observables.remainder import remainder, remainder_errors
 from nestedquench.observables.tails import tail_errors, with_tails
 from nestedquench.progress import progress
 from nestedquench.settings import MAX_N_EQ, GradedSettings
@@ -125,6 +125,7 @@ class _Problem:
         errors = tail_errors(self.axis, values, enveloped(self.axis, errors), top.n_eq)
         if not self.state.no_entanglement:
             values |= _remainder(self.axis, top, values)
+            errors |= remainder_errors(errors)
         return values, errors, {"extrapolated_from_n_eq": np.array(sizes), "residual": residual}
 
     def _climb(self, solution: Solution, level: int) -> Iterator[Solution]:

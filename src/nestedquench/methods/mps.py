@@ -20,7 +20,7 @@ from nestedquench.mps.series import ROUNDING
 from nestedquench.observables.axis import Axis
 from nestedquench.observables.derived import derived, enveloped, spread, with_speeds
 from nestedquench.observables.measure import Values
-from nestedquench.observables.remainder import remainder
+from nestedquench.observables.remainder import remainder, remainder_errors
 from nestedquench.observables.speeds import max_velocity
 from nestedquench.observables.tails import tail_errors, with_uneven_tails
 from nestedquench.progress import progress
@@ -110,6 +110,7 @@ class _Problem:
         errors = self._with_errors_of_exact_strings(values, errors)
         if not self.state.no_entanglement:
             values |= self._remainder(values)
+            errors |= remainder_errors(errors)
         values["string_is_exact"] = (np.arange(self.strings) < self.m).astype(np.int8)
         attrs = {
             "exact_strings": self.m,

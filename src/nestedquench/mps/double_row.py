@@ -43,7 +43,7 @@ class StringCharge:
     def __init__(self, cell: Cell, species: int, m: int) -> None:
         colours = len(cell[0])
         bosons = _boson_states(colours, m)
-        _check_size(cell, _entries(cell, m), MAX_ENTRIES)
+        _check_size(_entries(cell, m), MAX_ENTRIES)
         projector = _lax_projector(colours, species, m)
         *terms, outputs = zip(*(_site(tensor, projector) for tensor in cell), strict=True)
         traces = [np.eye(bosons * tensor.shape[1]).ravel() for tensor in cell]
@@ -62,7 +62,7 @@ class StringCharge:
         kept = np.sort(breadth_first_order(links.T, 0, return_predecessors=False))
         bond_of_row = np.repeat(np.arange(len(cell)), [len(part) for part in traces])
         self.fill = len(kept) * int(np.bincount(bond_of_row[kept]).min())
-        _check_size(cell, self.fill, MAX_FILL)
+        _check_size(self.fill, MAX_FILL)
 
         self._t = (m + species) / 2
         self._resolvent = Resolvent(
@@ -95,12 +95,12 @@ def _entries(cell: Cell, m: int) -> float:
     return colours * float(np.dot(rows, rows))
 
 
-def _check_size(cell: Cell, entries: float, limit: float) -> None:
+def _check_size(entries: float, limit: float) -> None:
     if entries > limit:
-        bond = max(tensor.shape[1] for tensor in cell)
         raise InputError(
             f"the double-row transfer matrix does not fit in memory ({entries:.1e} entries, "
-            f"limit {limit:.1e}): ask for fewer exact strings, or use a bond dimension below {bond}"
+            f"limit {limit:.1e}). A generic tensor allows exact_strings up to 8 at bond dimension "
+            "2, up to 4 at bond dimension 4, and the least, 2, up to bond dimension 9"
         )
 
 

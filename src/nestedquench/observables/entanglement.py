@@ -52,9 +52,7 @@ def _pairs_cut(
     """Σ factor × S_ℓ(t) over the intervals {ℓ: factor}."""
     if by not in (None, "species", "string"):
         raise InputError(f'by: must be None, "species" or "string", not {by!r}')
-    if "speed_distribution" not in steady_state:
-        reason = steady_state.attrs.get("no_entanglement", "this dataset is not a steady state")
-        raise InputError(f"no entanglement dynamics: {reason}")
+    _check_pairs(steady_state)
     ds = steady_state.transpose("species", "string", ...)
     time = _times(times)
     fractions = ds["speed_fraction"].to_numpy()
@@ -87,6 +85,18 @@ def _pairs_cut(
             ds["remainder_entropy"], ds["remainder_max_velocity"], ds["remainder_distribution"]
         )
     return result if by else result.sum("species")
+
+
+def _check_pairs(ds: xr.Dataset) -> None:
+    if not isinstance(ds, xr.Dataset):
+        raise InputError(f"steady_state: must be a Dataset from solve or load, not {type(ds)}")
+    if "speed_distribution" not in ds:
+        reason = ds.attrs.get("no_entanglement", "this dataset is not a steady state")
+        raise InputError(f"no entanglement dynamics: {reason}")
+    if "species" not in ds.dims or ds.sizes.get("string") != ds.attrs["strings"]:
+        raise InputError(
+            'steady_state: is a selection. Pass it whole with by="string", and select afterwards'
+        )
 
 
 def _cut(mass: Array, speed: Array, length: float, time: Array) -> Array:

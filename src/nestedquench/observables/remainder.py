@@ -30,3 +30,10 @@ def remainder(axis: Axis, values: Values, deep: tuple[Array, Array, Array]) -> V
         "remainder_max_velocity": fastest,
         "remainder_distribution": binned(mass, speed, fastest),
     }
+
+
+def remainder_errors(errors: Values) -> Values:
+    return {
+        "remainder_entropy": errors["species_entropy"] + errors["string_entropy"].sum(axis=1),
+        "remainder_max_velocity": errors["max_velocity"][:, -2:].max(axis=1),
+    }
