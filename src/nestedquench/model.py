@@ -47,6 +47,13 @@ def kernel_g(index: int, rapidity: ArrayLike) -> Array:
     return decay / (np.sqrt(3) * (1 + decay**2 - (-1) ** index * decay))
 
 
+def free_energy_kernels(species: int, rapidity: Array) -> Array:
+    """The weight of ln(1 + η_1^r) in ln Z, for each of the 0, 1 or 2 species that a state has."""
+    if species == SPECIES:
+        return np.array([kernel_g(2, rapidity), kernel_g(1, rapidity)])
+    return np.tile(kernel_s(rapidity), (species, 1))
+
+
 def bare_momentum(n: ArrayLike, rapidity: ArrayLike) -> Array:
     """p_n(λ) = 2 arctan(2λ/n)."""
     return 2 * np.arctan(2 * np.asarray(rapidity) / np.asarray(n))

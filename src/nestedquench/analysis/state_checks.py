@@ -88,11 +88,8 @@ def thermal_checks(ds: xr.Dataset, tolerance: float) -> Iterator[Check]:
     beta, fugacities = ds.attrs["beta"], np.asarray(ds.attrs["fugacities"])
     used = fugacities > 1e-14 * fugacities.max()
     log_w, rapidity = np.log(fugacities[used]), ds["rapidity"].to_numpy()
-    ground_energy, ground = {
-        1: (0.0, np.empty((0, rapidity.size))),
-        2: (-2 * np.log(2), model.kernel_s(rapidity)[None]),
-        3: (GROUND_ENERGY, np.array([model.kernel_g(k, rapidity) for k in (2, 1)])),
-    }[log_w.size]
+    ground_energy = {1: 0.0, 2: -2 * np.log(2), 3: GROUND_ENERGY}[log_w.size]
+    ground = model.free_energy_kernels(log_w.size - 1, rapidity)
     first = ds.sel(string=1).isel(species=slice(len(ground)))
     weights = ground * ds["weight"].to_numpy()
     from_eta = (

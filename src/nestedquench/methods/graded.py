@@ -7,7 +7,6 @@ rung or the lowest one or two, its change on a finer grid, and rounding.
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -71,11 +70,15 @@ class _Problem:
     drive: Drive
     axis: Axis
 
-    @cached_property
+    @property
+    def steps(self) -> model.Array:
+        """δ: ln of the ratio of each weight to the next."""
+        return -np.diff(np.log(self.drive.weights))
+
+    @property
     def small_steps(self) -> model.Array:
-        """ln of the ratio of each two weights that are nearly equal, but not quite."""
-        steps = -np.diff(np.log(self.drive.weights))
-        return steps[(steps > 0) & (steps < _SMALL_STEP)]
+        """Those between weights that are nearly equal, but not quite."""
+        return self.steps[(self.steps > 0) & (self.steps < _SMALL_STEP)]
 
     def resolved(self, n_eq: int, strings: int, tolerance: float) -> tuple[Solution, int, Values]:
         """One truncation on the coarsest grid that will do, that grid's level, and its errors."""
@@ -152,25 +155,26 @@ class _Problem:
         errors = spread(best, map(estimate, (slice(1, None), slice(2, None), slice(-1))))
         # Two weights that differ by a share δ look equal until n ≈ 1/δ. A ladder that ends before
         # that extrapolates too far, by about the share δ N_eq of its last step.
-        reach = -np.diff(np.log(self.drive.weights)) * sizes[-1]
+        reach = self.steps * sizes[-1]
         unseen = np.max(reach * np.exp(-reach / 2), initial=0)
         top = estimate(slice(-1, None))
         for name, last_step in spread(best, [top]).items():
             errors[name] = errors[name] + unseen * np.nan_to_num(last_step)
-        if not self.small_steps.size:
-            return best, errors
-
-        # Rungs on both sides of n ≈ 1/δ fit no power law, so the highest alone may be better.
-        top_errors = spread(top, map(estimate, (slice(-2, -1), slice(-3, -2))))
-        # Until then the densities of a two-site state also respond too strongly, by under δ/10.
-        missed = np.sum(self.small_steps * np.exp(-self.small_steps * sizes[-1] / 2)) / 10
-        alone = top_errors["particle_density"].max() < errors["particle_density"].max()
-        for name in ("particle_density", "colour_density"):
-            if alone:
-                best[name], errors[name] = top[name], top_errors[name]
-            if self.drive.singularity:
-                errors[name] = errors[name] + missed
+        if self.small_steps.size:
+            top_errors = spread(top, map(estimate, (slice(-2, -1), slice(-3, -2))))
+            # Rungs on both sides of n ≈ 1/δ fit no power law, so the highest alone may be better.
+            alone = top_errors["particle_density"].max() < errors["particle_density"].max()
+            source, source_errors = (top, top_errors) if alone else (best, errors)
+            for name in ("particle_density", "colour_density"):
+                best[name] = source[name]
+                errors[name] = source_errors[name] + self._response_error(sizes[-1])
         return best, errors
+
+    def _response_error(self, n_eq: int) -> float:
+        """Until N_eq ≈ 1/δ a two-site state's densities respond too strongly, by under δ/10."""
+        if not self.drive.singularity:
+            return 0.0
+        return np.sum(self.small_steps * np.exp(-self.small_steps * n_eq / 2)) / 10
 
 
 def _worst(values: Values, errors: Values) -> tuple[str, float]:

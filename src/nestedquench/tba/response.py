@@ -27,9 +27,8 @@ def responding_particle_density(solution: Solution) -> Array:
     solve = equations.jacobian(log_eta, RESIDUAL)
     vacancy = expit(equations.closed(log_eta))
     excess = vacancy - expit(equations.limits)
-    nodes, weights = grid.nodes, np.array(drive.weights)
-    su3 = [model.kernel_g(2, nodes), model.kernel_g(1, nodes)]
-    kernels = np.array(su3 if drive.species == 2 else [model.kernel_s(nodes)])
+    weights = np.array(drive.weights)
+    kernels = model.free_energy_kernels(drive.species, grid.nodes)
 
     density = np.zeros(model.SPECIES)
     for r in range(drive.species):
