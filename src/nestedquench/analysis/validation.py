@@ -64,7 +64,8 @@ def web_page(table: pd.DataFrame) -> str:
     return (
         '<!doctype html><meta charset="utf-8"><title>Validation</title>\n'
         "<style>body {font: 13px sans-serif}\n"
-        "td, th {padding: 2px 8px; text-align: left; white-space: nowrap}</style>\n"
+        "td, th {padding: 2px 8px; text-align: left; white-space: nowrap}\n"
+        "td:nth-child(2) {white-space: normal}</style>\n"
         f"<h3>{_score(table)}</h3>\n{shown.to_html(index=False, border=0, formatters=_FORMATS)}\n"
     )
 
