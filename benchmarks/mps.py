@@ -14,7 +14,9 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import nestedquench as nq
-from nestedquench.mps import MatrixProductState, pauli_tensor
+from nestedquench.charges.strings import ExactStrings
+from nestedquench.states.mps import MatrixProductState
+from nestedquench.states.tensors import pauli_tensor
 
 
 def seconds(work: Callable[[], object]) -> float:
@@ -44,7 +46,7 @@ def main() -> None:
             np.save(file, tensor)
             report(name, partial(nq.solve, {"kind": "mps", "file": str(file)}))
     for bond, count in ((2, 2), (2, 3), (2, 4), (3, 2), (4, 2)):
-        strings = MatrixProductState.from_tensor(random_tensor(bond)).exact_strings(count)
+        strings = ExactStrings(MatrixProductState.from_tensor(random_tensor(bond)), count)
         work = partial(strings, np.sinh(np.linspace(-8, 8, 400)))
         report(f"exact strings alone: χ = {bond}, m = {count}", work)
 

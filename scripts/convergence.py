@@ -1,5 +1,5 @@
 from nestedquench import load, save
-from nestedquench.analysis.convergence import convergence
+from nestedquench.study.convergence import convergence
 from nestedquench.study.jobs import job
 
 with job(snakemake.log[0]):

@@ -1,5 +1,5 @@
 from nestedquench import load, save
-from nestedquench.analysis.curves import entanglement_curves
+from nestedquench.study.curves import entanglement_curves
 from nestedquench.study.jobs import job
 
 with job(snakemake.log[0]):

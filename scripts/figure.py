@@ -1,7 +1,7 @@
 from pkgutil import resolve_name
 
 from nestedquench.figures.style import save
-from nestedquench.storage import load, load_table
+from nestedquench.io.storage import load, load_table
 from nestedquench.study.jobs import job
 
 with job(snakemake.log[0]):

@@ -1,8 +1,8 @@
 import json
 
 from nestedquench import save
-from nestedquench.analysis.curves import generating_function
-from nestedquench.specs import read_spec
+from nestedquench.states.specs import read_spec
+from nestedquench.study.curves import generating_function
 from nestedquench.study.jobs import job
 
 with job(snakemake.log[0]):

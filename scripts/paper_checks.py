@@ -1,7 +1,7 @@
 from nestedquench import save
-from nestedquench.analysis.excitations import excitations
-from nestedquench.analysis.forms import compare_forms
-from nestedquench.analysis.short_chains import bethe_states, time_evolution
+from nestedquench.paper.excitations import excitations
+from nestedquench.paper.forms import compare_forms
+from nestedquench.paper.short_chains import bethe_states, time_evolution
 from nestedquench.study.jobs import job
 
 COMPUTE = {

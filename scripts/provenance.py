@@ -2,7 +2,7 @@ import json
 
 import yaml
 
-from nestedquench.files import write_text
+from nestedquench.io.files import write_text
 from nestedquench.study.jobs import job, library_versions
 
 with job(snakemake.log[0]):

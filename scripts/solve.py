@@ -1,8 +1,8 @@
 import json
 
 from nestedquench import load, save
-from nestedquench.analysis.timing import timed_solve
 from nestedquench.study.jobs import job
+from nestedquench.study.timing import timed_solve
 
 with job(snakemake.log[0]):
     solved = snakemake.input.get("solved")

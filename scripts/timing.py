@@ -1,8 +1,8 @@
 import json
 
-from nestedquench.analysis.timing import timings
-from nestedquench.storage import load, save_table
+from nestedquench.io.storage import load, save_table
 from nestedquench.study.jobs import job
+from nestedquench.study.timing import timings
 
 with job(snakemake.log[0]):
     rows = timings(json.loads(snakemake.params.state), map(load, snakemake.input))

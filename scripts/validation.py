@@ -1,7 +1,7 @@
-from nestedquench.analysis.validation import validation_rows, web_page
-from nestedquench.files import write_text
-from nestedquench.storage import load_table, save_table
+from nestedquench.io.files import write_text
+from nestedquench.io.storage import load_table, save_table
 from nestedquench.study.jobs import job
+from nestedquench.validation.table import validation_rows, web_page
 
 with job(snakemake.log[0]):
     save_table(validation_rows(snakemake.input, snakemake.params.tolerance), snakemake.output.table)

@@ -1,8 +1,8 @@
 import sys
 
-from nestedquench.analysis.validation import summary
-from nestedquench.storage import load_table
+from nestedquench.io.storage import load_table
 from nestedquench.study.jobs import job
+from nestedquench.validation.table import summary
 
 with job(snakemake.log[0]):
     table = load_table(snakemake.input.table)

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from nestedquench import extrapolation, model
+from nestedquench import model
+from nestedquench.grids import extrapolation
 
 X = np.array([0.3, 2.0])
 

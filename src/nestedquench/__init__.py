@@ -6,12 +6,12 @@ The names in `__all__`, and those in `finite.__all__`, are the public interface.
 from importlib.metadata import version
 
 from nestedquench import finite
-from nestedquench.analysis.excitations import excitations
 from nestedquench.api import solve
+from nestedquench.charges.y_system import closed_form
 from nestedquench.errors import AccuracyWarning, ConvergenceError, InputError
-from nestedquench.exact.y_system import closed_form
+from nestedquench.io.storage import load, save
 from nestedquench.observables.entanglement import entanglement_entropy, mutual_information
-from nestedquench.storage import load, save
+from nestedquench.paper.excitations import excitations
 
 __version__ = version("nestedquench")
 

@@ -8,15 +8,15 @@ from numpy.typing import ArrayLike
 from threadpoolctl import ThreadpoolController
 
 from nestedquench.errors import InputError
-from nestedquench.inputs import unknown, word
+from nestedquench.io.inputs import unknown, word
 from nestedquench.methods.exact import solve_exact
 from nestedquench.methods.graded import solve_graded
 from nestedquench.methods.mps import solve_mps
+from nestedquench.methods.settings import ExactSettings, GradedSettings, Settings, UniformSettings
 from nestedquench.methods.thermalised import thermalised
 from nestedquench.methods.uniform import solve_uniform
-from nestedquench.settings import ExactSettings, GradedSettings, Settings, UniformSettings
-from nestedquench.specs import Thermal, read_spec
-from nestedquench.states import build_state
+from nestedquench.states.specs import Thermal, read_spec
+from nestedquench.states.state import build_state
 
 # Finding the thread pools takes as long as a small solve, so do it once.
 THREADS = ThreadpoolController()

@@ -12,9 +12,9 @@ from pathlib import Path
 from nestedquench import __version__
 from nestedquench.api import METHODS, solve
 from nestedquench.errors import ConvergenceError, InputError
-from nestedquench.show import describe
-from nestedquench.storage import save
-from nestedquench.study.config_file import check_for_snakemake, parse_yaml
+from nestedquench.io.config_file import check_for_snakemake, parse_yaml
+from nestedquench.io.show import describe
+from nestedquench.io.storage import save
 
 _EXIT_CODES = "exit codes: 0 done; 1 a solve, a write or the workflow failed; 2 bad input"
 _SOLVE_EXAMPLES = """examples:

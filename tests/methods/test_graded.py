@@ -7,8 +7,8 @@ from numpy.testing import assert_allclose
 
 import nestedquench as nq
 from nestedquench import model
-from nestedquench.analysis.state_checks import GROUND_ENERGY
 from nestedquench.methods import graded
+from nestedquench.validation.state_checks import GROUND_ENERGY
 
 CHARGES = {"pauli-mps": [-4 / 3, 40 / 9, -736 / 9], "delta": [-1 / 3, 0, 8]}
 

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import nestedquench as nq
-from nestedquench.analysis.state_checks import GROUND_ENERGY, thermal_checks
+from nestedquench.validation.state_checks import GROUND_ENERGY, thermal_checks
 
 
 def thermal(beta, fugacities=(1, 1, 1), **options):

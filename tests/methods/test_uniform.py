@@ -5,9 +5,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 import nestedquench as nq
-from nestedquench.analysis.state_checks import GROUND_ENERGY
 from nestedquench.methods.uniform import extrapolate_meshes
 from nestedquench.tba import saddle_point
+from nestedquench.validation.state_checks import GROUND_ENERGY
 
 
 def row(ds, suffix=""):

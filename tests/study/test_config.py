@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from nestedquench import InputError
+from nestedquench.io.config_file import read_config_file
 from nestedquench.study.config import Config, check_tensors, read_config
-from nestedquench.study.config_file import read_config_file
 
 ROOT = Path(__file__).parents[2]
 CLEAN = """# Réglages

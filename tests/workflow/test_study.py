@@ -15,9 +15,9 @@ import xarray as xr
 
 import nestedquench as nq
 from nestedquench.cli import main
-from nestedquench.show import describe
+from nestedquench.io.config_file import parse_yaml
+from nestedquench.io.show import describe
 from nestedquench.study.config import read_config
-from nestedquench.study.config_file import parse_yaml
 
 ROOT = Path(__file__).parents[2]
 PAPER_FIGURES = (

@@ -3,7 +3,7 @@
 import json
 import re
 
-from nestedquench.inputs import number_label
+from nestedquench.io.inputs import number_label
 from nestedquench.study import plan, resources
 from nestedquench.study.resources import Need, group_if_small, request
 

@@ -5,8 +5,8 @@ import xarray as xr
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-import nestedquench
 from nestedquench.figures.style import COLOURS, panels
+from nestedquench.observables.entanglement import entanglement_entropy
 
 
 def entanglement_growth(evolution: xr.Dataset, steady_state: xr.Dataset) -> Figure:
@@ -21,7 +21,7 @@ def entanglement_growth(evolution: xr.Dataset, steady_state: xr.Dataset) -> Figu
     handles = []
     for sites, colour in zip(intervals, COLOURS, strict=False):
         exact = evolution.entropy.sel(interval=sites)
-        predicted = nestedquench.entanglement_entropy(steady_state, length=int(sites), times=times)
+        predicted = entanglement_entropy(steady_state, length=int(sites), times=times)
         curves = [(entropy, exact, predicted)]
         if sites == intervals[0]:
             curves.append(

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
-from nestedquench.files import atomic_path
+from nestedquench.io.files import atomic_path
 
 TOTAL = "#B0309B"
 SPECIES_COLOURS = {1: "#D1342C", 2: "#1F5FB4"}

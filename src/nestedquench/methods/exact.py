@@ -4,14 +4,14 @@ import numpy as np
 import xarray as xr
 
 from nestedquench import model
-from nestedquench.dataset import steady_state_dataset
+from nestedquench.charges import y_system
 from nestedquench.errors import InputError
-from nestedquench.exact import y_system
+from nestedquench.io.progress import progress
 from nestedquench.methods.resolution import reporting_axis
+from nestedquench.methods.settings import ExactSettings
+from nestedquench.observables.dataset import steady_state_dataset
 from nestedquench.observables.measure import entropy_density
-from nestedquench.progress import progress
-from nestedquench.settings import ExactSettings
-from nestedquench.states import State
+from nestedquench.states.state import State
 from nestedquench.tba.solution import LOG_ETA_LIMIT
 
 

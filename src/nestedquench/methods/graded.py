@@ -13,18 +13,19 @@ import numpy as np
 import xarray as xr
 from scipy.special import factorial
 
-from nestedquench import extrapolation, model
-from nestedquench.dataset import steady_state_dataset
+from nestedquench import model
 from nestedquench.errors import AccuracyWarning
+from nestedquench.grids import extrapolation
+from nestedquench.io.progress import progress
 from nestedquench.methods.resolution import graded_grid, reporting_axis
+from nestedquench.methods.settings import MAX_N_EQ, GradedSettings
 from nestedquench.observables.axis import Axis
+from nestedquench.observables.dataset import steady_state_dataset
 from nestedquench.observables.derived import derived, enveloped, spread, with_speeds
 from nestedquench.observables.measure import Values, measure, profiles
 from nestedquench.observables.remainder import remainder, remainder_errors
 from nestedquench.observables.tails import tail_errors, with_tails
-from nestedquench.progress import progress
-from nestedquench.settings import MAX_N_EQ, GradedSettings
-from nestedquench.states import State
+from nestedquench.states.state import State
 from nestedquench.tba.response import responding_particle_density
 from nestedquench.tba.saddle_point import Drive
 from nestedquench.tba.solution import Solution, solve_truncated

@@ -11,21 +11,23 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from nestedquench import extrapolation, model
-from nestedquench.dataset import steady_state_dataset
+from nestedquench import model
+from nestedquench.charges.series import ROUNDING
+from nestedquench.charges.strings import ExactStrings, affordable_strings
 from nestedquench.errors import AccuracyWarning, InputError
+from nestedquench.grids import extrapolation
+from nestedquench.io.progress import progress
+from nestedquench.methods.completion import CHARGE_UNITS, STEP, Completion, tail_profiles
 from nestedquench.methods.resolution import REACH
-from nestedquench.mps.completion import CHARGE_UNITS, STEP, Completion, tail_profiles
-from nestedquench.mps.series import ROUNDING
+from nestedquench.methods.settings import GradedSettings
 from nestedquench.observables.axis import Axis
+from nestedquench.observables.dataset import steady_state_dataset
 from nestedquench.observables.derived import derived, enveloped, spread, with_speeds
 from nestedquench.observables.measure import Values
 from nestedquench.observables.remainder import remainder, remainder_errors
 from nestedquench.observables.speeds import max_velocity
 from nestedquench.observables.tails import tail_errors, with_uneven_tails
-from nestedquench.progress import progress
-from nestedquench.settings import GradedSettings
-from nestedquench.states import State
+from nestedquench.states.state import State
 from nestedquench.tba.saddle_point import Drive
 
 _LADDER = (16, 20, 24, 32, 40, 48, 64, 80, 96, 128, 160, 192, 256)
@@ -44,7 +46,7 @@ _USELESS = 0.1
 def check_cost(state: State) -> None:
     """Raise InputError if the exact strings cannot fit in memory. Nothing is solved."""
     assert state.tensors is not None
-    state.tensors.exact_strings(_exact_strings(state))
+    ExactStrings(state.tensors, _exact_strings(state))
 
 
 def solve_mps(state: State, settings: GradedSettings) -> xr.Dataset:
@@ -70,7 +72,7 @@ def solve_mps(state: State, settings: GradedSettings) -> xr.Dataset:
 
 def _exact_strings(state: State) -> int:
     assert state.tensors is not None
-    return getattr(state.spec, "exact_strings", None) or state.tensors.affordable_strings
+    return getattr(state.spec, "exact_strings", None) or affordable_strings(state.tensors)
 
 
 class _Problem:

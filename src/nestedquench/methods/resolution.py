@@ -5,8 +5,8 @@ from functools import lru_cache
 import numpy as np
 
 from nestedquench.grids import GradedGrid
+from nestedquench.methods.settings import MAX_N_EQ
 from nestedquench.observables.axis import Axis
-from nestedquench.settings import MAX_N_EQ
 from nestedquench.tba.saddle_point import Drive
 
 REACH = 2000.0

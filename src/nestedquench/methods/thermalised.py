@@ -8,14 +8,15 @@ import warnings
 import numpy as np
 from scipy.optimize import approx_fprime, least_squares
 
+from nestedquench.charges.local import exact_values
 from nestedquench.errors import AccuracyWarning, ConvergenceError
 from nestedquench.methods.graded import solve_graded
 from nestedquench.methods.resolution import graded_grid
+from nestedquench.methods.settings import GradedSettings
 from nestedquench.model import Array
 from nestedquench.observables.measure import integrals
-from nestedquench.settings import GradedSettings
-from nestedquench.specs import MAX_BETA, Thermal
-from nestedquench.states import State, build_state
+from nestedquench.states.specs import MAX_BETA, Thermal
+from nestedquench.states.state import State, build_state
 from nestedquench.tba.response import responding_particle_density
 from nestedquench.tba.solution import solve_truncated
 
@@ -31,7 +32,7 @@ def thermalised(spec: Thermal, tolerance: float) -> State:
     shares = quench.tensors.colour_spectrum
     # One unknown fugacity for each step down in density; equal densities have equal fugacities.
     steps = np.flatnonzero((np.diff(shares) < -1e-12) & (shares[1:] > 0))
-    exact = quench.exact_values
+    exact = exact_values(quench)
     target = np.array([exact["charge"][0], *exact["particle_density"][steps]])
     order = np.argsort(np.argsort(-quench.weights, kind="stable"))
 

@@ -6,15 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from nestedquench import extrapolation
-from nestedquench.dataset import steady_state_dataset
-from nestedquench.grids import UniformGrid
+from nestedquench.grids import UniformGrid, extrapolation
 from nestedquench.methods.resolution import reporting_axis
+from nestedquench.methods.settings import UniformSettings
+from nestedquench.observables.dataset import steady_state_dataset
 from nestedquench.observables.derived import derived, enveloped, spread, with_speeds
 from nestedquench.observables.measure import Values, measure
-from nestedquench.settings import UniformSettings
-from nestedquench.specs import read_spec
-from nestedquench.states import State, build_state
+from nestedquench.states.specs import read_spec
+from nestedquench.states.state import State, build_state
 from nestedquench.tba.solution import LOG_ETA_LIMIT, solve_truncated
 
 # The finest meshes only: coarser ones are outside the range of the series in the spacing.

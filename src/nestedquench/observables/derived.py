@@ -8,7 +8,7 @@ from scipy.ndimage import maximum_filter1d
 from nestedquench.observables.axis import Axis
 from nestedquench.observables.measure import Values, entropy_density, filling
 from nestedquench.observables.speeds import speed_distribution
-from nestedquench.states import State
+from nestedquench.states.state import State
 from nestedquench.tba.solution import LOG_ETA_LIMIT
 
 

@@ -7,12 +7,12 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, model_validator
 
 from nestedquench.errors import InputError
-from nestedquench.inputs import Section, as_list, word
+from nestedquench.io.config_file import read_config_file
+from nestedquench.io.inputs import Section, as_list, word
 from nestedquench.methods.mps import check_cost
-from nestedquench.settings import Cutoff, NEq, NPoints, Tolerance, UniformSettings, even
-from nestedquench.specs import AnySpec, Mps, Spec, TensorSpec, Thermal, read_spec
-from nestedquench.states import build_state
-from nestedquench.study.config_file import read_config_file
+from nestedquench.methods.settings import Cutoff, NEq, NPoints, Tolerance, UniformSettings, even
+from nestedquench.states.specs import AnySpec, Mps, Spec, TensorSpec, Thermal, read_spec
+from nestedquench.states.state import build_state
 
 MAX_GRID_POINTS = 20_000
 # A line through two meshes has no error estimate.

@@ -3,15 +3,15 @@
 import hashlib
 from pathlib import Path
 
-from nestedquench.exact import y_system
-from nestedquench.specs import Mps, Spec, TensorSpec, Thermal
-from nestedquench.states import build_state
+from nestedquench.charges import y_system
+from nestedquench.states.specs import Mps, Spec, TensorSpec, Thermal
+from nestedquench.states.state import build_state
 from nestedquench.study.config import Config
 
 _PACKAGE = Path(__file__).parents[1]
-_NO_NUMBERS = ("study", "cli.py", "show.py", "progress.py")
+_NO_NUMBERS = ("cli.py",)
 # Each stage also depends on the code of the stages before it.
-_LATER_STAGES = {"analysis": ("analysis", "finite"), "figures": ("figures",)}
+_LATER_STAGES = {"analysis": ("study", "validation", "paper", "finite"), "figures": ("figures",)}
 
 
 def result_files(config: Config, spec: Spec) -> list[str]:

@@ -8,10 +8,11 @@ from collections.abc import Callable
 from math import ceil
 from typing import Any, NamedTuple
 
+from nestedquench.charges.double_row import MAX_FILL, StringCharge
+from nestedquench.charges.strings import affordable_strings
 from nestedquench.errors import InputError
-from nestedquench.mps.double_row import MAX_FILL, StringCharge
-from nestedquench.specs import Spec, TensorSpec, Thermal
-from nestedquench.states import build_state
+from nestedquench.states.specs import Spec, TensorSpec, Thermal
+from nestedquench.states.state import build_state
 
 
 class Need(NamedTuple):
@@ -88,7 +89,7 @@ def _fill(spec: TensorSpec) -> float:
     """The entries in the LU factors of the largest double-row transfer matrix."""
     tensors = build_state(spec).tensors
     assert tensors is not None
-    strings = spec.exact_strings or tensors.affordable_strings
+    strings = spec.exact_strings or affordable_strings(tensors)
     try:
         return StringCharge(tensors.cell, species=1, m=strings + 1).fill
     except InputError:

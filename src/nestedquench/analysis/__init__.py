@@ -1,1 +1,0 @@
-"""Extrapolation, convergence and validation of stored results."""

@@ -1,0 +1,63 @@
+"""The conserved quantities of an initial state. They check the solvers, which never read them."""
+
+from collections.abc import Iterable
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import factorial
+
+from nestedquench.charges.double_row import StringCharge
+from nestedquench.charges.series import circle_coefficients
+from nestedquench.charges.strings import real_rapidities
+from nestedquench.errors import InputError
+from nestedquench.model import CHARGE_ORDERS, COLOURS, Array
+from nestedquench.states.mps import MatrixProductState
+from nestedquench.states.state import State
+from nestedquench.states.tensors import Complex
+
+
+def exact_values(state: State) -> dict[str, Array]:
+    """By the names of a steady state's variables."""
+    if state.tensors is None:
+        # Without fugacities, symmetry fixes the densities.
+        equal = np.ptp(state.weights) == 0
+        return _densities(np.full(COLOURS, 1 / COLOURS)) if equal else {}
+    charges = local_charges(state.tensors)
+    if not state.no_entanglement:
+        # The odd charges annihilate an integrable state; what was computed is rounding.
+        charges[1::2] = 0
+    return _densities(state.tensors.colour_spectrum) | {
+        "colour_density": state.tensors.colour_density,
+        "charge": charges,
+    }
+
+
+def generating_function(state: MatrixProductState, rapidity: ArrayLike) -> Array:
+    """Ω(λ) = -2π X_1⁽¹⁾(λ) of appendix D, at real rapidities."""
+    rapidity = real_rapidities(rapidity)
+    return _omega(state, rapidity.ravel() + 0j).real.reshape(rapidity.shape)
+
+
+def local_charges(state: MatrixProductState, orders: Iterable[int] = CHARGE_ORDERS) -> Array:
+    """Q_m per site: the derivative of order m - 2 of Ω at λ = 0."""
+    orders = list(orders)
+    if any(order not in CHARGE_ORDERS for order in orders):
+        raise InputError(f"the orders of the charges are 2 to {CHARGE_ORDERS[-1]}, not {orders}")
+    # Ω is analytic for |Im λ| < 1/2, and a wide circle loses the fewest digits.
+    radius = 0.4
+    coefficients, _ = circle_coefficients(partial(_omega, state), radius, 128)
+    power = np.array(orders, int) - 2
+    return coefficients[power] * factorial(power) / radius**power
+
+
+def _omega(state: MatrixProductState, rapidity: Complex) -> Complex:
+    if state.colours == 1:
+        return np.zeros_like(rapidity)
+    return -2 * np.pi * StringCharge(state.reduced, species=1, m=1)(rapidity)
+
+
+def _densities(descending: Array) -> dict[str, Array]:
+    """D^r counts the sites of all but the r commonest colours."""
+    particles = np.cumsum(descending[::-1])[::-1][1:]
+    return {"particle_density": particles, "colour_density": descending}

@@ -1,0 +1,100 @@
+"""The string-charge relations: the first strings of the steady state, from the state alone.
+
+    ρ_n^r     = X_n^{r+} + X_n^{r-} - X_{n-1}^r - X_{n+1}^r
+    ρ_{h,n}^r = δ_{r,1} a_n - X_n^{r+} - X_n^{r-} + X_n^{r̄}
+
+with X^± = X(λ ± i/2) and X_0 = 0. The terms cancel where a density vanishes, at λ = 0 and λ = ∞;
+both are reached by Taylor series. Rounding is absolute: a string rarer than 1e-13 comes out empty.
+"""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from nestedquench.charges.double_row import StringCharge, is_cheap
+from nestedquench.charges.series import ROUNDING, LocalSeries
+from nestedquench.errors import ConvergenceError, InputError
+from nestedquench.model import SPECIES, Array, adjacency, kernel_a, string_lengths
+from nestedquench.states.mps import MatrixProductState
+from nestedquench.states.specs import MAX_STRINGS
+from nestedquench.states.tensors import Complex
+
+# Densities are positive: anything below this is no rounding error.
+NEGATIVE = -1e-8
+
+
+class ExactStrings:
+    """ρ_n and ρ_{h,n} for n ≤ count. The first call is the cost; later ones are cheap."""
+
+    def __init__(self, state: MatrixProductState, count: int) -> None:
+        if not 1 <= count <= MAX_STRINGS:
+            raise InputError(f"the number of exact strings must be 1 to {MAX_STRINGS}, not {count}")
+        self.count = count
+        # A species without particles has X = 0. The largest comes first, to be refused at once.
+        self._charges = {
+            (species, m): StringCharge(state.reduced, species, m)
+            for m in range(count + 1, 0, -1)
+            for species in range(1, state.colours)
+        }
+
+    @cached_property
+    def _near_zero(self) -> LocalSeries:
+        # Unequal colour densities push poles towards λ = 0, exponentially in n.
+        return LocalSeries(self._relations, 0.05 / 4.0 ** np.arange(12), ROUNDING)
+
+    @cached_property
+    def _near_infinity(self) -> LocalSeries:
+        """λ² times the densities, in x = 1/λ. Rounding grows as λ², so the circles stay close."""
+        radii = 0.25 / (self.count + 2) / 3.0 ** np.arange(4)
+        return LocalSeries(lambda x: self._relations(1 / x) / x**2, radii, 100 * ROUNDING)
+
+    def __call__(self, rapidity: ArrayLike) -> tuple[Array, Array]:
+        """ρ and ρ_h as [species, string, rapidity], at real rapidities of either sign."""
+        rapidity = real_rapidities(rapidity).ravel()
+        inverse = 1 / np.where(np.abs(rapidity) > 1, rapidity, 1.0)
+        densities = self._near_zero(np.clip(rapidity, -1, 1))
+        densities = np.where(
+            np.isnan(densities), inverse**2 * self._near_infinity(inverse), densities
+        )
+        between = np.isnan(densities).any(axis=(0, 1, 2))
+        series = densities[..., between]
+        direct = self._relations(rapidity[between] + 0j).real
+        densities[..., between] = np.where(np.isnan(series), direct, series)
+        lowest = direct[np.isnan(series)].min(initial=0)
+        if lowest < NEGATIVE:
+            raise ConvergenceError(
+                f"the string-charge relations gave a negative density, {lowest:.1e}: "
+                "the state is too close to a cat state or to an eigenstate"
+            )
+        rho, rho_hole = np.maximum(densities, 0)
+        return rho, rho_hole
+
+    def _relations(self, rapidity: Complex) -> Complex:
+        """[ρ or ρ_h, species, string, rapidity], continued to complex rapidities."""
+        x = np.zeros((SPECIES, self.count + 2, len(rapidity)), complex)
+        shifted = np.zeros_like(x)
+        for (species, m), charge in self._charges.items():
+            x[species - 1, m] = charge(rapidity)
+            if m <= self.count:
+                shifted[species - 1, m] = charge(rapidity + 0.5j) + charge(rapidity - 0.5j)
+        rho = shifted[:, 1:-1] - x[:, :-2] - x[:, 2:]
+        rho_hole = (np.tensordot(adjacency(SPECIES), x, 1) - shifted)[:, 1:-1]
+        rho_hole[0] += kernel_a(string_lengths(self.count), rapidity)
+        return np.array([rho, rho_hole])
+
+
+def affordable_strings(state: MatrixProductState) -> int:
+    """The most exact strings, from 2 to 8, that take no more than some seconds."""
+    count = 2
+    while count < 8 and (state.colours == 1 or is_cheap(state.reduced, count + 2)):
+        count += 1
+    return count
+
+
+def real_rapidities(rapidity: ArrayLike) -> Array:
+    """The rapidities as an array of floats."""
+    values = np.asarray(rapidity)
+    if values.dtype.kind not in "iuf" or not np.isfinite(values).all():
+        raise InputError("rapidities must be real, finite numbers")
+    return values.astype(float)

@@ -1,1 +1,0 @@
-"""Closed forms in exact arithmetic. They check the numerical methods, which never read them."""

@@ -1,0 +1,111 @@
+"""The fully coupled equations of the paper's state (sections II C, III B and V A):
+
+    ln η_n = g_n + Σ_m (a_nm - b_nm) ∗ ln(1 + 1/η_m),
+    f_n^r = source_n^r - Σ_m a_nm ∗ (ϑ f)_m^r + Σ_m b_nm ∗ (ϑ f)_m^r̄.
+
+The source a_n on the first species gives f = ρ_t, and ε_n′/2π gives ρ_t v. Both species have one
+filling ϑ, so their sum and difference decouple. The sums stop at m = N_eq, with no condition on
+the next string: this is not the truncation of the decoupled form, and the two meet as N_eq → ∞.
+The matrices are dense, so time grows as N_eq³.
+"""
+
+from functools import partial
+
+import numpy as np
+from scipy.linalg import lu_factor, lu_solve
+from scipy.special import expit
+
+from nestedquench import model
+from nestedquench.grids import GradedGrid, Parity, Solver
+from nestedquench.model import Array
+from nestedquench.paper.kernels import Convolutions
+from nestedquench.tba.saddle_point import newton, softplus
+
+
+class CoupledEquations:
+    """The kernels on one grid, for any truncation up to `strings`."""
+
+    def __init__(self, grid: GradedGrid, strings: int) -> None:
+        self.grid = grid
+        self._a = Convolutions(grid, partial(model.kernel_a, model.string_lengths(2 * strings)))
+        self._a_nm, self._b_nm = _multiplicities(strings, True), _multiplicities(strings, False)
+
+    def log_eta(self, n_eq: int) -> Array:
+        """ln η as [string, node]."""
+        nodes, n = self.grid.nodes, model.string_lengths(n_eq)
+        kernel = self._kernel(n_eq, 1)
+        # η_m ∝ λ² for odd m, which puts -ln λ² under the convolution.
+        defect = kernel[:, ::2].sum(axis=1) @ self._a.singular_defect
+        source = model.overlap_term(n_eq, nodes) - defect
+
+        def residual(log_eta: Array) -> Array:
+            convolved = self._a.matrices[Parity.EVEN] @ softplus(-log_eta).T
+            return source + np.tensordot(kernel, convolved, axes=((1, 2), (2, 0))) - log_eta
+
+        def jacobian(log_eta: Array, accuracy: float) -> Solver:
+            return self.solver(expit(-log_eta), 1, Parity.EVEN)
+
+        limits = model.log_eta_at_infinity(np.ones(model.COLOURS), n_eq)[0, :, None]
+        guess = limits + (-1) ** n * np.log1p(1 / (2 * nodes) ** 2)
+        return newton(residual, jacobian, guess)[0]
+
+    def solver(self, filling: Array, sign: int, parity: Parity) -> Solver:
+        """source ↦ f in f = source - (a - sign × b) ∗ ϑ f."""
+        matrix: Array = np.empty((*filling.shape, *filling.shape))
+        for n, row in enumerate(self._kernel(len(filling), sign)):
+            matrix[n] = np.tensordot(row, self._a.matrices[parity], axes=1).swapaxes(0, 1) * filling
+        matrix = matrix.reshape(filling.size, filling.size)
+        matrix[np.diag_indices(filling.size)] += 1
+        # The transpose is in Fortran's order, so LAPACK needs no copy.
+        factors = lu_factor(matrix.T, overwrite_a=True, check_finite=False)
+
+        def solve(source: Array) -> Array:
+            columns = source.reshape(-1, filling.size).T
+            return lu_solve(factors, columns, trans=1, check_finite=False).T.reshape(source.shape)
+
+        return solve
+
+    def _kernel(self, n_eq: int, sign: int) -> Array:
+        """a_nm - sign × b_nm in terms of the a_j, as [n, m, j]."""
+        return (self._a_nm - sign * self._b_nm)[:n_eq, :n_eq]
+
+
+class CoupledDressing:
+    """The linear equations for one filling [string, node], factorised once for all sources."""
+
+    def __init__(self, equations: CoupledEquations, filling: Array) -> None:
+        self.grid, self.filling = equations.grid, filling
+        self._solvers = {
+            parity: [equations.solver(filling, sign, parity) for sign in (1, -1)]
+            for parity in Parity
+        }
+
+    def __call__(self, source: Array, parity: Parity) -> Array:
+        """f for sources [..., species, string, node]."""
+        first, second = np.moveaxis(source, -3, 0)
+        solve_sum, solve_difference = self._solvers[parity]
+        total, difference = solve_sum(first + second), solve_difference(first - second)
+        return np.stack([total + difference, total - difference], axis=-3) / 2
+
+    def slope(self, order: int) -> Array:
+        """q^d′ of the charge Q_order: 2π ρ_t for order 1, and 2π ρ_t v for order 2."""
+        source = np.zeros((model.SPECIES, *self.filling.shape))
+        source[0] = bare_slope(order, len(self.filling), self.grid.nodes)
+        return self(source, slope_parity(order))
+
+
+def slope_parity(order: int) -> Parity:
+    return Parity.EVEN if order % 2 else Parity.ODD
+
+
+def bare_slope(order: int, strings: int, rapidity: Array) -> Array:
+    """q_n′ of the charge Q_order, which is minus the next charge; order 1 is the momentum."""
+    return -model.bare_charge(order + 1, model.string_lengths(strings), rapidity)
+
+
+def _multiplicities(strings: int, same_species: bool) -> Array:
+    """How often a_j stands in a_nm or in b_nm, as [n, m, j] with every index from 1."""
+    counts = np.zeros((strings, strings, 2 * strings))
+    for n, m in np.ndindex(strings, strings):
+        np.add.at(counts[n, m], model.scattering_orders(n + 1, m + 1, same_species) - 1, 1)
+    return counts

@@ -1,0 +1,1 @@
+"""How a state is described, and what its tensors are."""

@@ -1,0 +1,173 @@
+"""Convergence of the uniform method along N_points, N_eq and Λ.
+
+Deviations are taken from the exact value where it is known, and else from the graded solution.
+"""
+
+from collections.abc import Iterable
+from itertools import product
+
+import numpy as np
+import xarray as xr
+from scipy.optimize import brentq
+
+from nestedquench.grids import extrapolation
+from nestedquench.io.storage import stamped
+from nestedquench.model import Array
+from nestedquench.observables.dataset import VARIABLES, labelled
+
+_OBSERVABLES = ("particle_density", "charge", "entropy", "quench_action", "entropy_term")
+_AXES = {
+    "cutoff": "half-width of the mesh, Lambda",
+    "n_eq": "number of strings kept, N_eq",
+    "n_points": "number of mesh points, N_points",
+}
+_POINTWISE_STRINGS = 4
+
+
+def convergence(
+    meshes: Iterable[xr.Dataset],
+    mesh_limits: Iterable[xr.Dataset],
+    truncations: Iterable[xr.Dataset],
+    graded: xr.Dataset,
+    closed_form: xr.Dataset | None,
+) -> xr.Dataset:
+    """Each dataset is reduced as it arrives, so a large study never holds all its profiles.
+
+    meshes: every grid point. mesh_limits: N_points → ∞ of each (Λ, N_eq).
+    truncations: the graded method at each N_eq.
+    """
+    names = [name for name in _OBSERVABLES if name in graded]
+    with_errors = [*names, *(f"{name}_error" for name in names)]
+    truth = graded if closed_form is None else closed_form
+    grid = _gathered(
+        (_with_pointwise(m, names, truth) for m in meshes), ["cutoff", "n_eq", "n_points"]
+    )
+    limits = _gathered((m[with_errors] for m in mesh_limits), ["cutoff", "n_eq"])
+    same_n_eq = _gathered(
+        (_with_tails(t, with_errors, grid["cutoff"]) for t in truncations), ["n_eq"]
+    )
+
+    result = xr.Dataset()
+
+    def add(name: str, data: xr.DataArray, long_name: str) -> None:
+        result[name] = data.assign_attrs(long_name=long_name, units="1")
+
+    for name in names:
+        reference, limit = _reference(graded, name), limits[name]
+        add(name, grid[name], VARIABLES[name][1])
+        add(f"{name}_reference", reference, f"exact {name}, or else that of the graded method")
+        add(f"{name}_deviation", grid[name] - reference, f"{name} less its reference")
+        estimates = {
+            "mesh_limit": (limit, limits[f"{name}_error"], "N_points -> infinity"),
+            "graded": (same_n_eq[name], same_n_eq[f"{name}_error"], "the same N_eq, graded grid"),
+        }
+        if limit.sizes["n_eq"] > 1:
+            value, error = _truncation_limit(limit, limits[f"{name}_error"], name)
+            estimates["limit"] = value, error, "N_points -> infinity and N_eq -> infinity"
+        for suffix, (value, error, where) in estimates.items():
+            add(f"{name}_{suffix}", value, f"{name} at {where}")
+            add(f"{name}_{suffix}_error", error, f"estimated absolute error of {name}_{suffix}")
+        for axis, data in (("n_points", grid[name]), ("n_eq", limit), ("cutoff", limit)):
+            if data.sizes[axis] >= 3:
+                meaning = f"observed order of {name} in 1/{axis}; NaN where it follows no power"
+                add(f"{name}_order_{axis}", observed_order(data, axis), meaning)
+    add(
+        "density_outside",
+        same_n_eq["density_outside"],
+        "particles per site past the cutoff, by the graded method",
+    )
+    add(
+        "rho_deviation",
+        grid["rho_deviation"],
+        "largest |rho - reference| of the first four strings",
+    )
+    for axis, long_name in _AXES.items():
+        result.coords[axis] = labelled(axis, result[axis].to_numpy(), long_name)
+    result.attrs = {key: graded.attrs[key] for key in ("state", "state_spec")}
+    result.attrs["profile_reference"] = "graded" if closed_form is None else "closed form"
+    return stamped(result, "convergence of the uniform method")
+
+
+def observed_order(data: xr.DataArray, axis: str) -> xr.DataArray:
+    """p in y = y_∞ + a / size^p, through the three largest sizes. It needs no exact value."""
+    sizes = data[axis].to_numpy()[-3:].astype(float)
+    x = extrapolation.truncation_variable(sizes) if axis == "n_eq" else 1 / sizes
+
+    def order(y: Array) -> float:
+        def mismatch(p: float) -> float:
+            first, second = np.diff((x / x[0]) ** p)
+            return first * (y[2] - y[1]) - second * (y[1] - y[0])
+
+        # Differences at the level of rounding follow no power.
+        if np.abs(np.diff(y)).min() < 1e-11 or mismatch(0.01) * mismatch(30) >= 0:
+            return np.nan
+        return brentq(mismatch, 0.01, 30)
+
+    last = data.isel({axis: slice(-3, None)})
+    return xr.apply_ufunc(order, last, input_core_dims=[[axis]], vectorize=True)
+
+
+def _reference(graded: xr.Dataset, name: str) -> xr.DataArray:
+    # The initial state is normalised, so the saddle point has no action.
+    return (
+        xr.zeros_like(graded[name])
+        if name == "quench_action"
+        else graded.get(f"{name}_exact", graded[name])
+    )
+
+
+def _truncation_limit(
+    value: xr.DataArray, error: xr.DataArray, name: str
+) -> tuple[xr.DataArray, xr.DataArray]:
+    """N_eq → ∞, from four spread-out truncations at most: more would amplify the mesh errors."""
+    sizes = value["n_eq"].to_numpy()
+    chosen = np.unique([np.abs(sizes - sizes[-1] * share / 4).argmin() for share in (1, 2, 3, 4)])
+    chosen = np.union1d(chosen, [sizes.size - 2]) if chosen.size < 2 else chosen
+    value, error = value.isel(n_eq=chosen), error.isel(n_eq=chosen)
+    x, terms = (
+        extrapolation.truncation_variable(sizes[chosen]),
+        extrapolation.truncation_terms(name),
+    )
+    weights, without_lowest = (
+        xr.DataArray(extrapolation.limit(x[k:], np.eye(x.size)[k:], terms), dims="n_eq")
+        for k in (0, 1)
+    )
+    change = abs(xr.dot(weights - without_lowest, value))
+    return xr.dot(weights, value), change + xr.dot(abs(weights), error)
+
+
+def _gathered(datasets: Iterable[xr.Dataset], axes: list[str]) -> xr.Dataset:
+    """One dataset with the attributes `axes` as new dimensions."""
+    found = {tuple(dataset.attrs[axis] for axis in axes): dataset for dataset in datasets}
+    coords = {axis: sorted({key[i] for key in found}) for i, axis in enumerate(axes)}
+    ordered = [found[key] for key in product(*coords.values())]
+    shape = [len(values) for values in coords.values()]
+    # The reporting axes of all cutoffs are nested, so the shortest is common to all.
+    first = min(ordered, key=lambda dataset: dataset.sizes.get("rapidity", 0))
+    variables = {
+        name: (
+            (*axes, *data.dims),
+            np.reshape(
+                [d[name].to_numpy()[*map(slice, data.shape)] for d in ordered],
+                (*shape, *data.shape),
+            ),
+        )
+        for name, data in first.data_vars.items()
+    }
+    return xr.Dataset(variables, first.coords).assign_coords(coords)
+
+
+def _with_pointwise(mesh: xr.Dataset, names: list[str], truth: xr.Dataset) -> xr.Dataset:
+    rho, true_rho = (
+        ds["rho"].sel(string=slice(_POINTWISE_STRINGS), rapidity=slice(0, None)).drop_vars("weight")
+        for ds in (mesh, truth)
+    )
+    return mesh[names].assign(rho_deviation=abs(rho - true_rho).max(["species", "string"]))
+
+
+def _with_tails(truncation: xr.Dataset, names: list[str], cutoffs: xr.DataArray) -> xr.Dataset:
+    density = (truncation["rho"] * truncation["string"] * truncation["weight"]).sum(
+        ["species", "string"]
+    )
+    outside = density.where(abs(truncation["rapidity"]) > cutoffs, 0).sum("rapidity")
+    return truncation[names].assign(density_outside=outside)

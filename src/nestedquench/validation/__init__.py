@@ -1,0 +1,1 @@
+"""Stored results against values that their solver never sees."""

@@ -1,0 +1,26 @@
+"""One row of results/validation.csv."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+
+@dataclass(frozen=True)
+class Check:
+    """A computed number beside an independent value; the tolerance is absolute."""
+
+    name: str
+    computed: float
+    expected: float
+    tolerance: float
+
+    @property
+    def passed(self) -> bool:
+        """False for NaN too."""
+        return bool(abs(self.computed - self.expected) <= self.tolerance)
+
+
+def largest(values: xr.DataArray) -> float:
+    """Of the absolute values. A NaN must fail its check, not be skipped."""
+    return float(np.abs(values.values).max())

@@ -1,0 +1,75 @@
+"""Checks of the other forms of the equations, and of the excitations."""
+
+import numpy as np
+import xarray as xr
+from scipy.interpolate import make_interp_spline
+
+from nestedquench.grids import extrapolation
+from nestedquench.paper.excitations import AXIS
+from nestedquench.validation.check import Check, largest
+
+# For the difference as N_eq → ∞: about a hundredth of what is left at the last truncation.
+_LIMIT_TOLERANCES = {"log_eta": 2e-4, "rho": 2e-6, "velocity": 2e-4}
+_DERIVATIVE_TOLERANCE = 1e-4
+
+
+def form_checks(ds: xr.Dataset) -> list[Check]:
+    checks = []
+    x = extrapolation.truncation_variable(ds.n_eq.values)
+    for name, tolerance in _LIMIT_TOLERANCES.items():
+        largest = ds[f"{name}_difference"].max(("species", "string"), skipna=False).values
+        power = np.log(largest[-1] / largest[-3]) / np.log(x[-1] / x[-3])
+        limit = float(ds[f"{name}_difference_limit"].max(skipna=False))
+        checks += [
+            Check(f"coupled form: {name} difference falls as this power of N_eq", power, 2, 0.3),
+            Check(f"coupled form: {name} difference as N_eq -> infinity", limit, 0, tolerance),
+        ]
+    return checks + [
+        Check(label, float(ds[name]), 0, 1e-8)
+        for name, label in (
+            ("appendix_c_difference", "appendix C form: log_eta difference"),
+            ("final_asymmetry", "asymmetric start: log_eta difference between the species"),
+            ("two_species_difference", "asymmetric start: log_eta difference from one species"),
+        )
+    ]
+
+
+def excitation_checks(ds: xr.Dataset) -> list[Check]:
+    momentum, energy, charge = (
+        _derivative(ds[f"dressed_{name}"]) for name in ("momentum", "energy", "charge")
+    )
+    scale = abs(ds.dressed_charge_slope).max("rapidity")
+    misses = {
+        "dp/dlambda over 2 pi rho_total, less 1": momentum / (2 * np.pi * ds.rho_total) - 1,
+        "d(energy)/dp less the velocity": energy / momentum - ds.velocity,
+        "dq/dlambda of the charges, relative error": (charge - ds.dressed_charge_slope) / scale,
+    }
+    checks = [
+        Check(
+            f"species {r}: {name}",
+            largest(miss.sel(species=r)),
+            0,
+            _DERIVATIVE_TOLERANCE,
+        )
+        for name, miss in misses.items()
+        for r in ds.species.values
+    ]
+    # The cut costs up to 90 / (N_eq + 2)⁴ as measured, and the reference has its own truncation.
+    allowed = 150 / (int(ds.n_eq) + 2) ** 4 + 1e-4
+    return checks + [
+        Check(
+            f"dressed {name} against the decoupled form",
+            largest(ds[f"dressed_{name}_error"]),
+            0,
+            allowed,
+        )
+        for name in ("momentum", "energy")
+    ]
+
+
+def _derivative(profile: xr.DataArray) -> xr.DataArray:
+    """d/dλ, by a spline in the t of λ = core × sinh t, in which the points are evenly spaced."""
+    t = np.arcsinh(profile.rapidity.values / AXIS.core)
+    axis = profile.get_axis_num("rapidity")
+    spline = make_interp_spline(t, profile.values, k=7, axis=axis, check_finite=False)
+    return profile.copy(data=spline(t, 1)) / np.hypot(AXIS.core, profile.rapidity)

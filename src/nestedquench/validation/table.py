@@ -1,0 +1,95 @@
+"""The rows of results/validation.csv, and their display in a terminal and a browser."""
+
+import json
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from nestedquench.io.storage import load
+from nestedquench.validation import short_chain_checks, state_checks
+from nestedquench.validation.check import Check
+from nestedquench.validation.paper_checks import excitation_checks, form_checks
+from nestedquench.validation.uniform_checks import uniform_checks
+
+_SELF_CONTAINED = {
+    "generating_function": ("generating function", state_checks.generating_function_checks),
+    "forms": ("other forms", form_checks),
+    "excitations": ("excitations", excitation_checks),
+    "bethe_states": ("short chains", short_chain_checks.bethe_checks),
+    "evolution_12": ("time evolution", short_chain_checks.evolution_checks),
+}
+_FORMATS: Any = {
+    "computed": "{:.9g}".format,
+    "expected": "{:.9g}".format,
+    "tolerance": "{:.1e}".format,
+}
+
+
+def validation_rows(paths: Iterable[str], tolerance: float) -> Iterator[dict[str, Any]]:
+    """From the netCDF files results/<state>/<name>.nc."""
+    states: dict[str, dict[str, Path]] = {}
+    for path in map(Path, paths):
+        states.setdefault(path.parent.name, {})[path.stem] = path
+    for state, files in states.items():
+        for group, checks in _groups(files, tolerance):
+            for check in checks:
+                yield {
+                    "state": state,
+                    "check": f"{group}: {check.name}",
+                    "computed": check.computed,
+                    "expected": check.expected,
+                    "tolerance": check.tolerance,
+                    "passed": check.passed,
+                }
+
+
+def summary(table: pd.DataFrame) -> str:
+    """Every failed check, and of each group that passed the one closest to failing."""
+    table = table.assign(used=(table["computed"] - table["expected"]).abs() / table["tolerance"])
+    rows = []
+    for _, group in table.groupby(["state", table["check"].str.split(":").str[0]], sort=False):
+        failed = group[~group["passed"]]
+        shown = failed if len(failed) else group.sort_values("used").tail(1)
+        rows.append(shown.assign(passed="FAILED" if len(failed) else f"all {len(group)}"))
+    text = pd.concat(rows).drop(columns="used").to_string(index=False, formatters=_FORMATS)
+    return f"{text}\n{_score(table)}"
+
+
+def web_page(table: pd.DataFrame) -> str:
+    """The whole table. Snakemake's report shows HTML, but only offers a CSV file for download."""
+    shown = table.assign(passed=table["passed"].map({True: "yes", False: "FAILED"}))
+    return (
+        '<!doctype html><meta charset="utf-8"><title>Validation</title>\n'
+        "<style>body {font: 13px sans-serif}\n"
+        "td, th {padding: 2px 8px; text-align: left; white-space: nowrap}\n"
+        "td:nth-child(2) {white-space: normal}</style>\n"
+        f"<h3>{_score(table)}</h3>\n{shown.to_html(index=False, border=0, formatters=_FORMATS)}\n"
+    )
+
+
+def _score(table: pd.DataFrame) -> str:
+    return f"{table['passed'].sum()} of {len(table)} checks passed"
+
+
+def _groups(files: Mapping[str, Path], tolerance: float) -> Iterator[tuple[str, Iterable[Check]]]:
+    graded = load(files["graded"])
+    kind = json.loads(graded.attrs["state_spec"])["kind"]
+    yield "steady state", state_checks.conservation_checks(graded, tolerance)
+    if "entanglement" in files:
+        yield "steady state", state_checks.slope_checks(graded, tolerance)
+    if kind == "thermal":
+        yield "steady state", state_checks.thermal_checks(graded, tolerance)
+    if "closed_form" in files:
+        yield "closed form", state_checks.closed_form_checks(graded, load(files["closed_form"]))
+    if "convergence" in files:
+        yield "uniform", uniform_checks(load(files["convergence"]), tolerance)
+    ground = graded if kind == "ground" else load(files["ground_state"])
+    yield "ground state", state_checks.ground_state_checks(ground, tolerance)
+    if "thermal" in files:
+        thermal = load(files["thermal"])
+        yield "thermal state", state_checks.thermal_checks(thermal, thermal.attrs["tolerance"])
+    for name, (group, checks) in _SELF_CONTAINED.items():
+        if name in files:
+            yield group, checks(load(files[name]))

@@ -1,0 +1,63 @@
+"""Checks of the uniform method at its largest Λ and N_eq, after N_points → ∞."""
+
+import json
+from collections.abc import Iterator
+from math import exp, factorial, pi
+
+import xarray as xr
+
+from nestedquench.validation.check import Check
+
+_QUANTITIES = {
+    "D(1)": ("particle_density", {"species": 1}),
+    "D(2)": ("particle_density", {"species": 2}),
+    "Q_2": ("charge", {"order": 2}),
+    "Q_4": ("charge", {"order": 4}),
+    "Q_6": ("charge", {"order": 6}),
+    "entropy": ("entropy", {}),
+    "quench action": ("quench_action", {}),
+}
+# What the paper's state must reach at N_eq = 40; both fall as 1/N_eq². The paper claims 1 %.
+_CHARGE_ACCURACY, _ACTION_ACCURACY = 2e-4, 1e-2
+
+
+def uniform_checks(convergence: xr.Dataset, tolerance: float) -> Iterator[Check]:
+    """Against the graded method at equal N_eq; for the paper's state, against exact values too."""
+    kind = json.loads(convergence.attrs["state_spec"])["kind"]
+    best = convergence.isel(cutoff=-1, n_eq=-1, n_points=-1)
+    truncation = (40 / int(best["n_eq"])) ** 2
+    for label, (name, where) in _QUANTITIES.items():
+        if name not in best:
+            continue
+        part = best.sel(where)
+        value, error = _with_error(part, f"{name}_mesh_limit")
+        reference = float(part[f"{name}_reference"])
+        scale = max(abs(reference), factorial(where.get("order", 2) - 2))
+        allowed = 3 * error + scale * (tolerance + _unseen_error(best, kind))
+        graded, graded_error = _with_error(part, f"{name}_graded")
+        yield Check(f"{label} against graded", value, graded, allowed + 3 * graded_error)
+        if kind != "pauli-mps":
+            continue
+        if f"{name}_limit" in part:
+            limit, limit_error = _with_error(part, f"{name}_limit")
+            yield Check(f"{label} at N_eq -> infinity", limit, reference, allowed + 3 * limit_error)
+        if name == "charge":
+            yield Check(label, value, reference, allowed + _CHARGE_ACCURACY * truncation * scale)
+        if name == "quench_action":
+            term = float(best["entropy_term_mesh_limit"])
+            yield Check(label, value, 0.0, allowed + _ACTION_ACCURACY * truncation * term)
+
+
+def _with_error(ds: xr.Dataset, name: str) -> tuple[float, float]:
+    return float(ds[name]), float(ds[f"{name}_error"])
+
+
+def _unseen_error(best: xr.Dataset, kind: str) -> float:
+    """A bound on what the extrapolation in N_points cannot see: the cutoff, and narrow peaks."""
+    cutoff = float(best["cutoff"])
+    # Reflection at ±Λ keeps most of what lies outside; the second term is the kernels' own tail.
+    outside = float(best["density_outside"]) / 2 + exp(-2 * pi / 3 * cutoff)
+    spacing = 2 * cutoff / int(best["n_points"])
+    # At λ = 0 a quench has peaks of width 1/n, or exponentially narrow for unequal amplitudes.
+    width = {"thermal": 1, "ground": 1, "two-site": 0}.get(kind, 0.25 / int(best["n_eq"]))
+    return outside + (spacing / 10 if spacing > width else 0)
