@@ -10,7 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[np.float64]
 
+# The paper's chain, and the default.
 COLOURS = 3
+MAX_COLOURS = 10
 SPECIES = COLOURS - 1
 CHARGE_ORDERS = range(2, 11)
 

@@ -69,7 +69,7 @@ def test_two_site_states(kappa):
     p /= p.sum()
     assert state.colour_density == pytest.approx(p, abs=1e-14)
     assert state.colour_spectrum == pytest.approx(np.sort(p)[::-1], abs=1e-14)
-    assert state.colours == np.count_nonzero(kappa)
+    assert state.used_colours == np.count_nonzero(kappa)
     assert local_charges(state, [2, 3]) == pytest.approx([(p @ p - 1) / 2, 0], abs=1e-13)
     assert state.is_integrable
 
@@ -94,8 +94,7 @@ def test_integrability_of_tensors(disguise, random_complex):
     ("call", "cause"),
     [
         (lambda: MatrixProductState.from_cell([]), "1 to 64 sites"),
-        (lambda: MatrixProductState.from_cell([0, 1]), "1, 2 or 3"),
-        (lambda: MatrixProductState.from_amplitudes([1, 1]), "three amplitudes"),
+        (lambda: MatrixProductState.from_cell([0, 1]), "1 to 3"),
         (lambda: MatrixProductState.from_amplitudes([0, 0, 0]), "not all zero"),
         (lambda: MatrixProductState.from_amplitudes([1, np.nan, 1]), "finite"),
         (lambda: MatrixProductState.from_tensor([[[1]], [[1, 2]], [[1]]]), "ragged"),

@@ -11,7 +11,7 @@ from nestedquench.charges.double_row import StringCharge
 from nestedquench.charges.series import circle_coefficients
 from nestedquench.charges.strings import real_rapidities
 from nestedquench.errors import InputError
-from nestedquench.model import CHARGE_ORDERS, COLOURS, Array
+from nestedquench.model import CHARGE_ORDERS, Array
 from nestedquench.states.mps import MatrixProductState
 from nestedquench.states.state import State
 from nestedquench.states.tensors import Complex
@@ -21,8 +21,8 @@ def exact_values(state: State) -> dict[str, Array]:
     """By the names of a steady state's variables."""
     if state.tensors is None:
         # Without fugacities, symmetry fixes the densities.
-        equal = np.ptp(state.weights) == 0
-        return _densities(np.full(COLOURS, 1 / COLOURS)) if equal else {}
+        equal = (state.log_weights == 0).all()
+        return _densities(np.full(state.colours, 1 / state.colours)) if equal else {}
     charges = local_charges(state.tensors)
     if not state.no_entanglement:
         # The odd charges annihilate an integrable state; what was computed is rounding.
@@ -52,7 +52,7 @@ def local_charges(state: MatrixProductState, orders: Iterable[int] = CHARGE_ORDE
 
 
 def _omega(state: MatrixProductState, rapidity: Complex) -> Complex:
-    if state.colours == 1:
+    if state.used_colours == 1:
         return np.zeros_like(rapidity)
     return -2 * np.pi * StringCharge(state.reduced, species=1, m=1)(rapidity)
 

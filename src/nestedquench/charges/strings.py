@@ -35,7 +35,7 @@ class ExactStrings:
         self._charges = {
             (species, m): StringCharge(state.reduced, species, m)
             for m in range(count + 1, 0, -1)
-            for species in range(1, state.colours)
+            for species in range(1, state.used_colours)
         }
 
     @cached_property
@@ -87,7 +87,7 @@ class ExactStrings:
 def affordable_strings(state: MatrixProductState) -> int:
     """The most exact strings, from 2 to 8, that take no more than some seconds."""
     count = 2
-    while count < 8 and (state.colours == 1 or is_cheap(state.reduced, count + 2)):
+    while count < 8 and (state.used_colours == 1 or is_cheap(state.reduced, count + 2)):
         count += 1
     return count
 

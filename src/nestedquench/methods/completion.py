@@ -42,7 +42,7 @@ class Completion:
 
     def __init__(self, tensors: MatrixProductState, count: int) -> None:
         self.strings = ExactStrings(tensors, count)
-        densities = tensors.colour_spectrum[: tensors.colours]
+        densities = tensors.colour_spectrum[: tensors.used_colours]
         self._polarisation = -np.diff(densities)
         self._gaps = np.where(self._polarisation > _EQUAL, -np.diff(np.log(densities)), 0)
         self._integrals, errors = integrate(
@@ -62,7 +62,7 @@ class Completion:
             key=lambda s: drive_mismatch(probe, _drive(self._gaps, s), log_eta) * (10 if s else 1),
         )
         # Unequal colours give the densities tails 1/λ², and bring the singularity closer to λ = 0.
-        equal = tensors.colours == model.COLOURS and not self._gaps.any()
+        equal = tensors.used_colours == model.COLOURS and not self._gaps.any()
         self._reach = 2e3 if equal else 1e6 if tensors.is_integrable else 1e4
         singular = self.singularity or tensors.is_integrable
         self.core = (1e-9 if self._gaps.any() else 2e-4) if singular else 0.02

@@ -15,7 +15,7 @@ from nestedquench.methods.resolution import graded_grid
 from nestedquench.methods.settings import GradedSettings
 from nestedquench.model import Array
 from nestedquench.observables.measure import integrals
-from nestedquench.states.specs import MAX_BETA, Thermal
+from nestedquench.states.specs import MAX_BETA, MIN_BETA, Thermal
 from nestedquench.states.state import State, build_state
 from nestedquench.tba.response import responding_particle_density
 from nestedquench.tba.solution import solve_truncated
@@ -34,7 +34,7 @@ def thermalised(spec: Thermal, tolerance: float) -> State:
     steps = np.flatnonzero((np.diff(shares) < -1e-12) & (shares[1:] > 0))
     exact = exact_values(quench)
     target = np.array([exact["charge"][0], *exact["particle_density"][steps]])
-    order = np.argsort(np.argsort(-quench.weights, kind="stable"))
+    order = np.argsort(np.argsort(-quench.log_weights, kind="stable"))
 
     def state_at(x: Array) -> State:
         drops = np.zeros(shares.size)
@@ -53,10 +53,10 @@ def thermalised(spec: Thermal, tolerance: float) -> State:
 
     # At β = 0 the fugacities are the colour densities.
     x = np.array([0.0, *np.log(shares[steps] / shares[steps + 1])])
-    if quench.tensors.colours == 1:
+    if quench.tensors.used_colours == 1:
         return state_at(x)
     bounds = np.array(
-        [[-MAX_BETA, *np.full(steps.size, 1e-12)], [MAX_BETA, *np.full(steps.size, 1e3)]]
+        [[MIN_BETA, *np.full(steps.size, 1e-12)], [MAX_BETA, *np.full(steps.size, 1e3)]]
     )
     x = least_squares(rough_miss, x, bounds=bounds, xtol=1e-4).x
     jacobian = np.atleast_2d(approx_fprime(x, rough_miss, 1e-5))

@@ -101,7 +101,10 @@ def steady_state_dataset(
         "strings": points["string"].size,
     }
     if isinstance(state.spec, Thermal):
-        attrs |= {"beta": state.spec.beta, "fugacities": state.weights}
+        attrs |= {
+            "beta": state.spec.inverse_temperature,
+            "fugacities": state.spec.fugacities or np.exp(state.log_weights),
+        }
     if state.no_entanglement:
         attrs["no_entanglement"] = state.no_entanglement
     attrs |= {key: value for key, value in settings.items() if value is not None}

@@ -26,7 +26,7 @@ class MatrixProductState:
     colour_density: the density of each colour, in the basis in which the state was given.
     colour_spectrum: the eigenvalues of the one-site density matrix, descending. They are the
         colour densities of the Bethe states: D⁽¹⁾ is the sum of the last two, D⁽²⁾ the last.
-    colours: how many of them are not zero.
+    colours: the N of SU(N). used_colours: how many of those eigenvalues are not zero.
     colour_mixing: |⟨colour|eigenvector⟩|², which maps colour_spectrum to colour_density.
     reduced: the cell without the colours that the state does not use.
     """
@@ -38,10 +38,13 @@ class MatrixProductState:
         self.colour_density: Array = np.diag(density_matrix).real.copy()
         self.colour_spectrum: Array = np.where(spectrum > NEGLIGIBLE, spectrum, 0.0)[::-1]
         self.colour_mixing: Array = np.abs(basis[:, ::-1]) ** 2
-        self.colours = int(np.count_nonzero(self.colour_spectrum))
-        # Unused colours would make the eigenvalue 1 of the double row degenerate. A state of
-        # three colours is not rotated, for its exact zeros make the double row smaller.
-        used = np.eye(COLOURS) if self.colours == COLOURS else basis[:, -self.colours :]
+        self.colours = len(cell[0])
+        self.used_colours = int(np.count_nonzero(self.colour_spectrum))
+        # Unused colours would make the eigenvalue 1 of the double row degenerate. A state that
+        # uses all is not rotated, for its exact zeros make the double row smaller.
+        used = (
+            basis[:, -self.used_colours :] if self.colour_spectrum[-1] == 0 else np.eye(len(basis))
+        )
         self.reduced = tuple(_without_rounding(np.tensordot(used.conj().T, a, 1)) for a in cell)
 
     @classmethod
@@ -50,25 +53,23 @@ class MatrixProductState:
         return cls(unit_cell(checked_tensor(tensor)))
 
     @classmethod
-    def from_cell(cls, colours: Sequence[int]) -> Self:
-        """The product state that repeats these colours, each 1, 2 or 3."""
-        if not 1 <= len(colours) <= MAX_CELL:
-            raise InputError(f"a cell has 1 to {MAX_CELL} sites, not {len(colours)}")
-        if any(colour not in range(1, COLOURS + 1) for colour in colours):
-            raise InputError(f"the colours of a cell are 1, 2 or 3, not {list(colours)}")
-        basis = np.eye(COLOURS, dtype=complex)[:, :, None, None]
-        return cls(tuple(basis[int(colour) - 1] for colour in colours))
+    def from_cell(cls, cell: Sequence[int], colours: int = COLOURS) -> Self:
+        """The product state that repeats the colours of this cell, which count from 1."""
+        if not 1 <= len(cell) <= MAX_CELL:
+            raise InputError(f"a cell has 1 to {MAX_CELL} sites, not {len(cell)}")
+        if any(colour not in range(1, colours + 1) for colour in cell):
+            raise InputError(f"the colours of a cell are 1 to {colours}, not {list(cell)}")
+        basis = np.eye(colours, dtype=complex)[:, :, None, None]
+        return cls(tuple(basis[int(colour) - 1] for colour in cell))
 
     @classmethod
     def from_amplitudes(cls, kappa: ArrayLike) -> Self:
         """The two-site state ⊗ Σ_i κ_i |i i⟩."""
         kappa = np.asarray(kappa)
-        if kappa.shape != (COLOURS,) or kappa.dtype.kind not in "iufc":
-            raise InputError(f"a two-site state needs three amplitudes, not {kappa.tolist()}")
         if not np.isfinite(kappa).all() or not kappa.any():
             raise InputError(f"amplitudes must be finite and not all zero, not {kappa.tolist()}")
         kappa = of_order_one(kappa.astype(complex))
-        pairs = np.eye(COLOURS, dtype=complex)[:, kappa != 0]
+        pairs = np.eye(len(kappa), dtype=complex)[:, kappa != 0]
         return cls(((kappa[:, None] * pairs)[:, None] / linalg.norm(kappa), pairs[:, :, None]))
 
     @cached_property
@@ -84,7 +85,7 @@ def _density_matrix(cell: Cell) -> Complex:
     # The left fixed point, normalised against the right one, which is the identity.
     fixed = linalg.solve(np.eye(len(trace)) - across_cell.T + np.outer(trace, trace), trace)
     environment = fixed.reshape(cell[0].shape[1], -1)
-    total = np.zeros((COLOURS, COLOURS), complex)
+    total = np.zeros((len(cell[0]),) * 2, complex)
     for tensor in cell:
         kets = tensor.mT @ environment
         total += np.einsum("sba,tab->st", kets, tensor.conj())

@@ -25,9 +25,9 @@ from nestedquench.io.inputs import (
     unknown,
     word,
 )
-from nestedquench.model import COLOURS
+from nestedquench.model import COLOURS, MAX_COLOURS
 
-MAX_BETA = 100
+MIN_BETA, MAX_BETA = -100, 1000
 MAX_STRINGS = 24
 
 
@@ -42,8 +42,8 @@ def _folder_name(name: str) -> str:
 
 def _one_per_colour(values: Any) -> list[Any]:
     values = as_list(values)
-    if len(values) != COLOURS:
-        raise ValueError(f"needs {COLOURS} numbers, one for each colour, not {values}")
+    if not 2 <= len(values) <= MAX_COLOURS:
+        raise ValueError(f"needs 2 to {MAX_COLOURS} numbers, one for each colour, not {values}")
     return values
 
 
@@ -53,20 +53,44 @@ def _not_all_zero(values: list[Any]) -> list[Any]:
     return values
 
 
+def _temperature(value: float) -> float:
+    if 1 / MIN_BETA < value < 1 / MAX_BETA:
+        raise ValueError(
+            f"must be at least {1 / MAX_BETA:g}, or at most {1 / MIN_BETA:g}, not {value:g}; "
+            "the state 'ground' has the temperature 0"
+        )
+    return value
+
+
 def _text(value: Any) -> Any:
     return str(value) if isinstance(value, Path | int | float) else value
 
 
 class Spec(Section):
-    """A state without parameters, and the base of the others."""
+    """What all kinds of state share."""
 
     kind: Annotated[str, BeforeValidator(word)]
     name: Annotated[str, AfterValidator(_folder_name), BeforeValidator(_text)] | None = None
+    colours: Annotated[Whole, Field(ge=2, le=MAX_COLOURS)] | None = None
+
+    @model_validator(mode="after")
+    def _one_number_of_colours(self) -> Self:
+        for source, count in self._implied_colours().items():
+            if count != self.n:
+                raise ValueError(f"{source}: has {count} colours, but the state has {self.n}")
+        return self
+
+    @property
+    def n(self) -> int:
+        """The N of SU(N): `colours`, else what the other keys imply, else the paper's."""
+        return self.colours or next(iter(self._implied_colours().values()), COLOURS)
 
     @property
     def label(self) -> str:
         """Its name, given or made from the parameters; it names the folder of its results."""
-        made = re.sub(r"[^\w.+-]", "_", "-".join([self.kind, *self._parameters()]))
+        plain = self.n == COLOURS or self._implied_colours()
+        parts = [self.kind, *self._parameters(), *([] if plain else [f"colours{self.n}"])]
+        made = re.sub(r"[^\w.+-]", "_", "-".join(parts))
         return self.name or made[:100].rstrip(".")
 
     def as_mapping(self) -> dict[str, Any]:
@@ -74,6 +98,11 @@ class Spec(Section):
 
     def _parameters(self) -> list[str]:
         return []
+
+    def _implied_colours(self) -> dict[str, int]:
+        """N, by each key that fixes it."""
+        fixed = {"pauli-mps": 3, "neel": 2}
+        return {self.kind: fixed[self.kind]} if self.kind in fixed else {}
 
 
 def read_spec(state: Any) -> Spec:
@@ -92,6 +121,8 @@ def read_spec(state: Any) -> Spec:
 
 
 AnySpec = Annotated[Spec, PlainValidator(read_spec), PlainSerializer(Spec.as_mapping)]
+
+
 _PerColour = BeforeValidator(_one_per_colour)
 _NotAllZero = AfterValidator(_not_all_zero)
 
@@ -104,31 +135,57 @@ class TwoSite(Spec):
     def _parameters(self) -> list[str]:
         return ["_".join(a if isinstance(a, str) else number_label(a) for a in self.amplitudes)]
 
+    def _implied_colours(self) -> dict[str, int]:
+        return {"amplitudes": len(self.amplitudes)}
+
 
 class Thermal(Spec):
-    """exp(-βH) Π w_i^(n_i), given by β and w, or `like` a state in energy and colour densities."""
+    """exp[-β (H - Σ h_i n_i)] Π w_i^(n_i), or `like` a state in energy and colour densities."""
 
-    beta: Annotated[Number, Field(ge=-MAX_BETA, le=MAX_BETA)] | None = None
+    beta: Annotated[Number, Field(ge=MIN_BETA, le=MAX_BETA)] | None = None
+    temperature: Annotated[Number, AfterValidator(_temperature)] | None = None
     fugacities: Annotated[list[Annotated[Number, Field(ge=0)]], _PerColour, _NotAllZero] | None = (
         None
     )
+    fields: Annotated[list[Annotated[Number, Field(ge=-1e6, le=1e6)]], _PerColour] | None = None
     like: AnySpec | None = None
 
     @model_validator(mode="after")
     def _given_once(self) -> Self:
-        if self.like is None and self.beta is None:
-            raise ValueError("a thermal state needs 'beta', or 'like' with another state")
-        if self.like is not None and (self.beta is not None or self.fugacities):
-            raise ValueError("'like' fixes 'beta' and 'fugacities': leave those out")
+        keys = ("like", "beta", "temperature", "fugacities", "fields")
+        given = [key for key in keys if getattr(self, key) is not None]
+        if not given or given[0] not in keys[:3]:
+            raise ValueError(
+                "a thermal state needs 'beta' or 'temperature', or 'like' with another state"
+            )
+        if given[:2] == ["beta", "temperature"]:
+            raise ValueError("give 'beta' or 'temperature', not both")
+        if self.like is not None and len(given) > 1:
+            raise ValueError(f"'like' fixes {' and '.join(map(repr, given[1:]))}: leave those out")
         if self.like is not None and self.like.kind in ("thermal", "ground"):
             raise ValueError(f"like: needs the initial state of a quench, not {self.like.kind!r}")
         return self
 
+    @property
+    def inverse_temperature(self) -> float:
+        """β, however it was given."""
+        return 1 / self.temperature if self.temperature else self.beta or 0.0
+
     def _parameters(self) -> list[str]:
         if self.like is not None:
             return ["like", self.like.label]
-        fugacities = ["_".join(map(number_label, self.fugacities))] if self.fugacities else []
-        return [f"beta{number_label(self.beta or 0)}", *fugacities]
+        prefixes = {"beta": "beta", "temperature": "T", "fugacities": "", "fields": "h"}
+        return [
+            prefix + "_".join(map(number_label, as_list(getattr(self, key))))
+            for key, prefix in prefixes.items()
+            if getattr(self, key) is not None
+        ]
+
+    def _implied_colours(self) -> dict[str, int]:
+        if self.like is not None:
+            return {"like": self.like.n}
+        lists = {"fugacities": self.fugacities, "fields": self.fields}
+        return {key: len(values) for key, values in lists.items() if values}
 
 
 class TensorSpec(Spec):
@@ -136,6 +193,9 @@ class TensorSpec(Spec):
 
     # The errors come from comparing with fewer exact strings, so one is not enough.
     exact_strings: Annotated[Whole, Field(ge=2, le=MAX_STRINGS)] | None = None
+
+    def _implied_colours(self) -> dict[str, int]:
+        return {self.kind: COLOURS}
 
 
 class Product(TensorSpec):
@@ -155,6 +215,7 @@ class Mps(TensorSpec):
 KINDS: dict[str, type[Spec]] = {
     "pauli-mps": Spec,
     "delta": Spec,
+    "neel": Spec,
     "ground": Spec,
     "two-site": TwoSite,
     "thermal": Thermal,

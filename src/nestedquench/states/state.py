@@ -1,30 +1,34 @@
 """A state: its driving terms, its colour weights, and what is known exactly of it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import logsumexp
 
-from nestedquench.model import COLOURS, Array
+from nestedquench.model import Array
 from nestedquench.states.mps import MatrixProductState
 from nestedquench.states.specs import Mps, Product, Spec, Thermal, TwoSite
 from nestedquench.states.tensors import pauli_tensor, read_tensor
 from nestedquench.tba.saddle_point import Drive
 
-# A colour this much rarer than the commonest changes no digit that is reported.
-_NEGLIGIBLE_WEIGHT = 1e-14
-
 
 @dataclass(frozen=True)
 class State:
     spec: Spec
+    log_weights: Array
+    """Of the colours, in the user's order; the largest is 0. Bethe states take them by rank."""
     drive: Drive | None = None
     """None where the steady state must come from the tensors."""
     tensors: MatrixProductState | None = None
     """Where the state is the start of a quench."""
-    weights: Array = field(default_factory=lambda: np.ones(COLOURS))
-    """Of the colours, in the user's order. Bethe states take the colours by descending weight."""
     overlap_costs: Array | None = None
     """Where the overlaps are known: each site of a colour lowers ln |overlap|² by this much."""
+
+    @property
+    def colours(self) -> int:
+        """The N of SU(N)."""
+        return len(self.log_weights)
 
     @property
     def no_entanglement(self) -> str | None:
@@ -41,18 +45,21 @@ class State:
         return None
 
     def colour_density(self, particle_density: Array) -> Array:
-        """1 - D⁽¹⁾, D⁽¹⁾ - D⁽²⁾ and D⁽²⁾, in the user's order of colours."""
+        """D^(r-1) - D^r with D⁰ = 1, in the user's order of colours."""
         descending = np.array([1, *particle_density]) - np.array([*particle_density, 0])
         if self.drive is None and self.tensors is not None:
             return self.tensors.colour_mixing @ descending
-        return descending[np.argsort(np.argsort(-self.weights, kind="stable"))]
+        return descending[np.argsort(np.argsort(-self.log_weights, kind="stable"))]
 
 
 def build_state(spec: Spec) -> State:
     """A thermal state must have its β by now."""
+    equal = np.zeros(spec.n)
     if isinstance(spec, Thermal):
-        assert spec.beta is not None
-        return _thermal_state(spec, spec.beta, np.array(spec.fugacities or np.ones(COLOURS)))
+        beta = spec.inverse_temperature
+        log_weights = _log(spec.fugacities or np.ones(spec.n)) + beta * np.array(spec.fields or 0)
+        log_weights -= log_weights.max()
+        return State(spec, log_weights, Drive(_descending(log_weights), beta=beta))
     if isinstance(spec, Product):
         return _tensor_state(spec, MatrixProductState.from_cell(spec.cell))
     if isinstance(spec, Mps):
@@ -60,32 +67,35 @@ def build_state(spec: Spec) -> State:
     if isinstance(spec, TwoSite):
         return _two_site_state(spec, np.array([complex(a) for a in spec.amplitudes]))
     if spec.kind == "delta":
-        return _two_site_state(spec, np.ones(COLOURS))
+        return _two_site_state(spec, np.ones(spec.n))
     if spec.kind == "ground":
-        return _thermal_state(spec, np.inf, np.ones(COLOURS))
-    # The paper's state has the norm 3^L.
-    tensors = MatrixProductState.from_tensor(pauli_tensor())
-    return State(spec, Drive(singularity=1), tensors, overlap_costs=np.full(COLOURS, np.log(3)))
-
-
-def _thermal_state(spec: Spec, beta: float, fugacities: Array) -> State:
-    return State(spec, Drive(_descending(fugacities), beta=beta), weights=fugacities)
+        return State(spec, equal, Drive(_descending(equal), beta=np.inf))
+    if spec.kind == "neel":
+        tensors = MatrixProductState.from_cell([1, 2], colours=2)
+    else:
+        tensors = MatrixProductState.from_tensor(pauli_tensor())
+    # The paper's state has the norm 3^L. The Néel state's overlaps have 1/4 for each root.
+    costs = np.full(spec.n, np.log(spec.n))
+    return State(spec, equal, Drive(_descending(equal), singularity=1), tensors, costs)
 
 
 def _two_site_state(spec: Spec, amplitudes: Array) -> State:
     """Its overlaps (arXiv:1811.00432) have -g_n, and one factor κ_i for two sites of colour i."""
     tensors = MatrixProductState.from_amplitudes(amplitudes)
-    weights = np.square(np.abs(amplitudes) / np.abs(amplitudes).max())
-    shares = np.where(weights > _NEGLIGIBLE_WEIGHT, weights / weights.sum(), 1)
-    drive = Drive(_descending(weights), singularity=-1)
-    return State(spec, drive, tensors, weights, overlap_costs=-np.log(shares) / 2)
+    log_weights = 2 * _log(np.abs(amplitudes) / np.abs(amplitudes).max())
+    costs = np.where(np.isfinite(log_weights), logsumexp(log_weights) - log_weights, 0) / 2
+    return State(spec, log_weights, Drive(_descending(log_weights), singularity=-1), tensors, costs)
 
 
 def _tensor_state(spec: Spec, tensors: MatrixProductState) -> State:
-    return State(spec, tensors=tensors)
+    return State(spec, np.zeros(tensors.colours), tensors=tensors)
 
 
-def _descending(weights: Array) -> tuple[float, ...]:
-    """The weights that count, relative to the largest; equal where only rounding parts them."""
-    relative = np.sort(weights)[::-1] / weights.max()
-    return tuple(float(f"{w:.13g}") for w in relative if w > _NEGLIGIBLE_WEIGHT)
+def _log(weights: ArrayLike) -> Array:
+    with np.errstate(divide="ignore"):
+        return np.log(weights)
+
+
+def _descending(log_weights: Array) -> tuple[float, ...]:
+    relative = np.exp(np.sort(log_weights)[::-1])
+    return tuple(float(f"{w:.13g}") for w in relative if w > 1e-14)
