@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[2]
 LOCAL = {"steady_state", "entanglement", "figure", "validation", "provenance", "verdict", "all"}
 

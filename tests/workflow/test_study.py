@@ -67,6 +67,7 @@ def test_a_second_run_does_nothing_however_the_numbers_are_spelt(finished):
     assert finished.planned("--config", "cutoff=10.0", "n_points=[1024,256,512,512]") == {}
 
 
+@pytest.mark.slow
 def test_a_new_grid_value_reruns_only_what_depends_on_it(finished):
     jobs = finished.planned("--config", "n_points=[256,512,1024,2048]")
     assert jobs["uniform"] == jobs["extrapolate"] == jobs["convergence"] == 1
@@ -74,11 +75,13 @@ def test_a_new_grid_value_reruns_only_what_depends_on_it(finished):
     assert not jobs.keys() & {"graded", "truncated", "steady_state", "entanglement"}
 
 
+@pytest.mark.slow
 def test_the_papers_scheme_can_feed_the_figures(finished):
     output = finished.run("--dry-run", "steady_states", "--config", "method=uniform")
     assert f"input: {LIMIT}\n    output: results/pauli-mps/steady_state.nc" in output
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("module", "solves"), [("tba/dressing.py", 3), ("figures/paper.py", 0)])
 def test_changed_code_reruns_its_stage(finished, module, solves, tmp_path, monkeypatch):
     package = shutil.copytree(Path(nq.__file__).parent, tmp_path / "nestedquench")
@@ -89,6 +92,7 @@ def test_changed_code_reruns_its_stage(finished, module, solves, tmp_path, monke
     assert jobs.get("uniform", 0) == solves and jobs["figure"] == 12
 
 
+@pytest.mark.slow
 def test_a_failed_check_fails_the_run_and_keeps_the_table(finished, study):
     shutil.copytree(finished.folder, study.folder, dirs_exist_ok=True)
     path = study.results / "pauli-mps" / "generating_function.nc"
@@ -99,6 +103,7 @@ def test_a_failed_check_fails_the_run_and_keeps_the_table(finished, study):
     assert [check.split(":")[0] for check in table.check[~table.passed]] == ["generating function"]
 
 
+@pytest.mark.slow
 def test_a_killed_run_resumes_on_one_core_to_the_same_numbers(finished, study):
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     command = study.command("--cores", "1", LIMIT)
@@ -112,6 +117,7 @@ def test_a_killed_run_resumes_on_one_core_to_the_same_numbers(finished, study):
     xr.testing.assert_identical(nq.load(study.folder / LIMIT), nq.load(finished.folder / LIMIT))
 
 
+@pytest.mark.slow
 def test_a_grid_point_that_stalls_names_itself_and_spares_the_others(study):
     study.on_every_start(
         "from nestedquench.grids import UniformGrid as Grid\n"
@@ -136,6 +142,7 @@ def test_a_bad_config_is_one_line_before_any_job(study):
     assert "Traceback" not in output and not study.results.exists()
 
 
+@pytest.mark.slow
 def test_editing_a_tensor_reruns_that_state_only(study):
     (study.folder / "config.yaml").write_text(
         "states: [{kind: mps, file: a.npy, exact_strings: 4}, ground]\ntolerance: 1e-3"
@@ -146,6 +153,7 @@ def test_editing_a_tensor_reruns_that_state_only(study):
     assert study.planned("steady_states") == {"graded": 1, "steady_state": 1, "steady_states": 1}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda p: p.name
 )
