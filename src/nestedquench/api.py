@@ -5,10 +5,10 @@ from typing import Any
 
 import xarray as xr
 from numpy.typing import ArrayLike
-from threadpoolctl import ThreadpoolController
 
 from nestedquench.errors import InputError
 from nestedquench.io.inputs import unknown, word
+from nestedquench.io.threads import one_thread
 from nestedquench.methods.exact import solve_exact
 from nestedquench.methods.graded import solve_graded
 from nestedquench.methods.mps import solve_mps
@@ -17,9 +17,6 @@ from nestedquench.methods.thermalised import thermalised
 from nestedquench.methods.uniform import solve_uniform
 from nestedquench.states.specs import Thermal, read_spec
 from nestedquench.states.state import build_state
-
-# Finding the thread pools takes as long as a small solve, so do it once.
-THREADS = ThreadpoolController()
 
 METHODS: dict[str, type[Settings]] = {
     "graded": GradedSettings,
@@ -64,8 +61,7 @@ def solve(
     for key in options.keys() - METHODS[method].model_fields.keys():
         raise InputError(f"{key}: is not an option of method {method!r}")
     settings = METHODS[method].read(options)
-    # The blocks are too small to gain from threads, and one thread gives the same digits anywhere.
-    with THREADS.limit(limits=1):
+    with one_thread():
         if isinstance(spec, Thermal) and spec.like is not None:
             built = thermalised(spec, getattr(settings, "tolerance", GradedSettings().tolerance))
         else:

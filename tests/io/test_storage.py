@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import netCDF4
@@ -47,10 +48,43 @@ def test_a_write_without_space_keeps_the_old_file(pauli, file):
     )
     assert (run.returncode, run.stderr) == (
         1,
-        f"error: could not write {file}: is the disk or the quota full?\n",
+        f"error: could not write {file}: File too large\n",
     )
     assert list(file.parent.iterdir()) == [file]
     xr.testing.assert_identical(nq.load(file), pauli)
+
+
+def test_a_tilde_and_a_link_lead_to_the_same_file(pauli, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "a" / "b").mkdir(parents=True)
+    (tmp_path / "link").symlink_to("a/b")
+    nq.save(pauli, "~/link/../é #1.nc")
+    assert [path.name for path in tmp_path.rglob("*") if path.is_file()] == ["é #1.nc"]
+    for path in ("~/a/é #1.nc", "link/../é #1.nc"):
+        xr.testing.assert_identical(nq.load(path), pauli)
+
+
+def test_a_file_that_another_program_writes_is_not_called_damaged(pauli, file):
+    holding = (
+        "import netCDF4, sys; f = netCDF4.Dataset(sys.argv[1], 'a'); print(); sys.stdin.read()"
+    )
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-uc", holding, file], **pipes) as other:
+        other.stdout.readline()
+        with pytest.raises(nq.InputError, match="is open for writing"):
+            nq.load(file)
+    xr.testing.assert_identical(nq.load(file), pauli)
+
+
+def test_threads_read_and_write_at_once(pauli, file):
+    def work(turn):
+        if turn % 4 == 0:
+            nq.save(pauli, file)
+        return nq.load(file)
+
+    with ThreadPoolExecutor(8) as pool:
+        assert all(loaded.identical(pauli) for loaded in pool.map(work, range(16)))
 
 
 def newer(path):
@@ -68,8 +102,9 @@ def scratched(path):
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (lambda path: path.write_bytes(path.read_bytes()[:-1000]), "truncated or damaged"),
-        (scratched, "truncated or damaged"),
+        (lambda path: path.write_bytes(path.read_bytes()[:-1000]), "is truncated"),
+        (lambda path: path.write_bytes(path.read_bytes()[:8]), "is truncated"),
+        (scratched, "could not be read .* may be damaged"),
         (lambda path: path.write_bytes(b""), "is empty"),
         (lambda path: path.write_text("a,b"), "not a netCDF file"),
         (lambda path: xr.Dataset({"a": 1}).to_netcdf(path), "not a result of nestedquench"),

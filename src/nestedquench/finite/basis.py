@@ -4,12 +4,12 @@
 holds L - N, N - M and M sites of the three colours. Everything here grows exponentially with L.
 """
 
-import os
 from itertools import combinations
 from math import comb
 from numbers import Integral
 
 import numpy as np
+import psutil
 from numpy.typing import NDArray
 from scipy import sparse
 
@@ -30,7 +30,7 @@ def require_integer(name: str, value: int, least: int) -> None:
 
 def require_memory(length: int, size: float) -> None:
     """Refuse a calculation of about `size` bytes before it allocates anything."""
-    installed = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    installed = psutil.virtual_memory().total
     if size > installed:
         raise InputError(
             f"a chain of {length} sites is too long for memory: this needs about "

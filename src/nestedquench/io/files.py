@@ -63,7 +63,9 @@ def atomic_path(path: PathLike) -> Iterator[Path]:
         target.parent.mkdir(parents=True, exist_ok=True)
         temporary.touch()
     except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from None
+        if error.filename:
+            error.filename = str(path)
+        raise
     try:
         if target.exists():
             _copy_access(target, temporary)

@@ -1,94 +1,164 @@
 """Result files: plain netCDF-4 that says what it is and which format it has."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+import io
+import sys
+from collections.abc import Iterable, Mapping
 from importlib.metadata import version
 from pathlib import Path
+from threading import Lock
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
 from nestedquench.errors import InputError
-from nestedquench.io.files import atomic_path, write_text
+from nestedquench.io.files import PathLike, atomic_path, read_bytes, real_path, write_text
+from nestedquench.io.packing import pack, unpack
 
 FORMAT_VERSION = 1
 
+# The netCDF library crashes when two threads call it, and xarray locks only some of the calls.
+_NETCDF = Lock()
+# The checksum turns a damaged block into an error where it would give wrong numbers.
+_COMPRESSED = {"zlib": True, "complevel": 1, "fletcher32": True}
+_HDF5 = b"\x89HDF\r\n\x1a\n"
+# By the version of an HDF5 superblock, the offset of its end-of-file address (specification, II.A).
+_LENGTH_AT = {0: 40, 1: 44, 2: 28, 3: 28}
+_HEADER_BYTES = 52
+
 
 def stamped(dataset: xr.Dataset, title: str) -> xr.Dataset:
-    return dataset.assign_attrs(
-        title=title,
-        references="Mestyan, Bertini, Piroli and Calabrese, arXiv:1705.00851",
-        nestedquench_version=version("nestedquench"),
-        format_version=FORMAT_VERSION,
-    )
+    references = "Mestyan, Bertini, Piroli and Calabrese, arXiv:1705.00851"
+    return dataset.assign_attrs(title=title, references=references, **_stamp())
 
 
-def save(dataset: xr.Dataset, path: str | Path) -> None:
-    """Write a result atomically: a failure, or a reader of the old file, damages nothing."""
+def save(dataset: xr.Dataset, path: PathLike) -> None:
+    """Write a dataset atomically: a failure, or a reader of the old file, damages nothing.
+
+    Parameters
+    ----------
+    dataset
+        A result, or anything made from results. `load` gives it back with its attributes.
+    path
+        The netCDF file. Missing folders are made, and a link is followed.
+
+    Examples
+    --------
+    >>> import tempfile, xarray as xr, nestedquench as nq
+    >>> mine = xr.Dataset({"overlap": 0.5 + 1j}, attrs={"checked": True, "note": None})
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     nq.save(mine, f"{folder}/mine.nc")
+    ...     nq.load(f"{folder}/mine.nc").attrs
+    {'checked': True, 'note': None}
+    """
     if not isinstance(dataset, xr.Dataset):
-        raise InputError(f"save takes a Dataset, not {type(dataset)}; an array has .to_netcdf()")
-    # The checksum turns a damaged block into an error where it would give wrong numbers.
-    packed = {"zlib": True, "complevel": 1, "fletcher32": True}
-    encoding = {name: packed for name, data in dataset.data_vars.items() if data.ndim > 1}
-    with atomic_path(path) as temporary:
-        # HDF5 misreports why it cannot create a file.
-        temporary.touch()
+        raise InputError(f"save takes a Dataset, not {type(dataset)}; an array has .to_dataset()")
+    plain = pack(dataset, _stamp())
+    encoding = {
+        name: _COMPRESSED
+        for name, data in plain.data_vars.items()
+        if data.ndim > 1 and data.dtype.kind in "biufc"
+    }
+    with atomic_path(path) as temporary, _NETCDF:
         try:
-            dataset.drop_encoding().to_netcdf(temporary, engine="netcdf4", encoding=encoding)
+            plain.to_netcdf(temporary, engine="netcdf4", encoding=encoding, auto_complex=True)
         except (OSError, RuntimeError) as error:
-            raise OSError(f"could not write {path}: is the disk or the quota full?") from error
+            raise OSError(f"could not write {path}: {_why_full(temporary) or error}") from error
 
 
-def load(path: str | Path) -> xr.Dataset:
-    """Read a result of any release up to this one into memory."""
-    with open_result(path) as dataset:
-        return dataset.load()
+def load(path: PathLike) -> xr.Dataset:
+    """Read a file that `save` wrote, in any release up to this one.
 
+    Parameters
+    ----------
+    path
+        The netCDF file. One that is foreign, newer or unreadable raises InputError.
 
-@contextmanager
-def open_result(path: str | Path) -> Iterator[xr.Dataset]:
-    """A result whose variables are read only when they are used."""
+    Returns
+    -------
+    xarray.Dataset
+        In memory, with the file closed. `save` has an example.
+    """
+    header = read_bytes(path, _HEADER_BYTES)
+    if not header.startswith((_HDF5, b"CDF")):
+        raise InputError(f"{path} is {'not a netCDF file' if header else 'empty'}")
+    file = real_path(path)
     try:
-        with Path(path).open("rb") as file:
-            signature = file.read(4)
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
-    if not signature.startswith((b"\x89HDF", b"CDF")):
-        raise InputError(f"{path} is {'not a netCDF file' if signature else 'empty'}")
+        with _NETCDF:
+            dataset = xr.load_dataset(file, engine="netcdf4", decode_times=False, auto_complex=True)
+    except (OSError, RuntimeError, AttributeError, ValueError) as error:
+        raise InputError(f"{path} {_why_unreadable(file, header, error)}") from None
+    _check_format(dataset, path)
     try:
-        with xr.open_dataset(path, engine="netcdf4", decode_times=False) as dataset:
-            _check_format(dataset, path)
-            yield dataset
-    except (OSError, RuntimeError):
-        raise InputError(
-            f"{path} is truncated or damaged: delete it and compute it again"
-        ) from None
+        return unpack(dataset)
+    except (ValueError, TypeError, LookupError, AttributeError, RecursionError) as error:
+        raise InputError(f"{path} no longer fits the notes that save left in it: {error}") from None
 
 
-def _check_format(dataset: xr.Dataset, path: str | Path) -> None:
-    if not {"nestedquench_version", "format_version"} <= dataset.attrs.keys():
-        raise InputError(f"{path} is a netCDF file, but not a result of nestedquench")
-    if dataset.attrs["format_version"] not in range(1, FORMAT_VERSION + 1):
-        raise InputError(
-            f"{path} has format_version {dataset.attrs['format_version']}, and this release reads "
-            f"up to {FORMAT_VERSION}: upgrade nestedquench"
-        )
-
-
-def save_table(rows: Iterable[Mapping[str, Any]], path: str | Path) -> None:
+def save_table(rows: Iterable[Mapping[str, Any]], path: PathLike) -> None:
     write_text(path, pd.DataFrame(list(rows)).to_csv(index=False))
 
 
-def load_table(path: str | Path) -> pd.DataFrame:
+def load_table(path: PathLike) -> pd.DataFrame:
+    content = read_bytes(path)
     try:
-        whole = Path(path).read_bytes().endswith(b"\n")
         # A state may be named "nan" or "123".
-        table = pd.read_csv(path, converters={"state": str})
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
+        table = pd.read_csv(io.BytesIO(content), converters={"state": str})
     except ValueError:
         raise InputError(f"{path} is not a table in CSV format") from None
-    if not whole:
+    if not content.endswith(b"\n"):
         raise InputError(f"{path} ends within a line: it is truncated")
     return table
+
+
+def _stamp() -> dict[str, Any]:
+    return {"nestedquench_version": version("nestedquench"), "format_version": FORMAT_VERSION}
+
+
+def _check_format(dataset: xr.Dataset, path: PathLike) -> None:
+    stored = dataset.attrs.get("format_version")
+    if "nestedquench_version" not in dataset.attrs or not isinstance(stored, int | np.number):
+        raise InputError(f"{path} is a netCDF file, but not a result of nestedquench")
+    if stored not in range(1, FORMAT_VERSION + 1):
+        raise InputError(
+            f"{path} has format_version {stored}, and this release reads up to {FORMAT_VERSION}: "
+            "upgrade nestedquench"
+        )
+
+
+def _why_full(file: Path) -> str | None:
+    """HDF5 gives one message for every failure. The system tells why a file cannot grow."""
+    try:
+        with file.open("ab") as grown:
+            grown.write(bytes(2**20))
+    except OSError as error:
+        return error.strerror
+    return None
+
+
+def _why_unreadable(file: Path, header: bytes, error: Exception) -> str:
+    if _is_locked(file):
+        return "is open for writing in a program: close it there, and try again"
+    if header.startswith(_HDF5):
+        at = _LENGTH_AT.get(header[len(_HDF5)]) if len(header) == _HEADER_BYTES else 0
+        if at is not None and file.stat().st_size < int.from_bytes(header[at : at + 8], "little"):
+            return "is truncated: it is shorter than its header says"
+    return (
+        f"could not be read ({getattr(error, 'strerror', None) or error}). It may be damaged, or "
+        "in use, or on a file system that needs HDF5_USE_FILE_LOCKING=FALSE"
+    )
+
+
+def _is_locked(file: Path) -> bool:
+    """As HDF5 locks a file that it writes."""
+    if sys.platform == "win32":
+        return False
+    import fcntl
+
+    try:
+        with file.open("rb") as probe:
+            fcntl.flock(probe, fcntl.LOCK_SH | fcntl.LOCK_NB)
+    except OSError as error:
+        return isinstance(error, BlockingIOError)
+    return False

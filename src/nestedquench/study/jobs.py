@@ -10,8 +10,8 @@ from contextlib import contextmanager, redirect_stderr
 from importlib.metadata import requires, version
 from pathlib import Path
 
-from nestedquench.api import THREADS
 from nestedquench.errors import AccuracyWarning, ConvergenceError, InputError
+from nestedquench.io.threads import one_thread
 
 
 @contextmanager
@@ -21,7 +21,7 @@ def job(log: str) -> Iterator[None]:
     with (
         Path(log).open("w", encoding="utf-8", buffering=1) as file,
         redirect_stderr(file),
-        THREADS.limit(limits=1),
+        one_thread(),
         warnings.catch_warnings(record=True) as caught,
     ):
         try:
