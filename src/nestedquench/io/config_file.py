@@ -2,14 +2,23 @@
 
 import codecs
 import re
+from collections.abc import Mapping
 from itertools import pairwise
-from pathlib import Path
 from typing import Any
 
 import yaml
 
 from nestedquench.errors import InputError
+from nestedquench.io.files import PathLike, read_bytes
 
+# Limits with every alias written out. A config is typed by hand, and large tensors go in files.
+MAX_BYTES = 2**20
+MAX_VALUES = 50_000
+MAX_DEPTH = 20
+
+_TOO_DEEP = f"is nested more than {MAX_DEPTH} deep"
+_TOO_MANY = f"has more than {MAX_VALUES} values, with its aliases written out"
+_TOO_LONG = f"is larger than {MAX_BYTES // 2**20} MB"
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -18,11 +27,12 @@ _MARKS = {
 }
 
 
-def read_config_file(path: Path) -> dict[str, Any]:
+def read_config_file(path: PathLike) -> dict[str, Any]:
+    data = read_bytes(path, MAX_BYTES + 1)
     try:
-        content = parse_yaml(_decoded(path.read_bytes()))
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
+        if len(data) > MAX_BYTES:
+            raise InputError(_TOO_LONG)
+        content = parse_yaml(_decoded(data))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     if content and not isinstance(content, dict):
@@ -30,11 +40,11 @@ def read_config_file(path: Path) -> dict[str, Any]:
     return content or {}
 
 
-def check_for_snakemake(path: Path) -> None:
+def check_for_snakemake(path: PathLike) -> None:
     """Snakemake reads a --configfile before the workflow can, and fails with a traceback."""
     read_config_file(path)
     try:
-        path.read_bytes().decode("utf-8")
+        read_bytes(path).decode("utf-8")
     except UnicodeDecodeError:
         raise InputError(f"{path}: Snakemake reads a --configfile as UTF-8: save it so") from None
 
@@ -42,13 +52,36 @@ def check_for_snakemake(path: Path) -> None:
 def parse_yaml(text: str) -> Any:
     try:
         # Text pasted from a web page has no-break spaces.
-        return yaml.load(text.replace("\N{NO-BREAK SPACE}", " "), _Loader)
+        content = yaml.load(text.replace("\N{NO-BREAK SPACE}", " "), _Loader)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         tab = " (YAML allows no tabs)" if "\\t" in str(error.problem) else ""
         raise InputError(f"line {line}: {error.problem}{tab}") from None
     except yaml.YAMLError:
         raise InputError("has control characters: save it as plain text in UTF-8") from None
+    except (ValueError, OverflowError):
+        raise InputError("has a \\U escape or a %YAML line that is out of range") from None
+    check_size(content)
+    return content
+
+
+def check_size(content: Any) -> None:
+    """An alias is a second reference to one object: small to read, and vast to go through."""
+    waiting, values, characters = [(content, 0)], 1, 0
+    while waiting:
+        value, depth = waiting.pop()
+        if isinstance(value, str):
+            characters += len(value)
+        elif isinstance(value, Mapping | list):
+            parts = [*value, *value.values()] if isinstance(value, Mapping) else value
+            waiting += [(part, depth + 1) for part in parts]
+            values += len(parts)
+        if depth > MAX_DEPTH:
+            raise InputError(_TOO_DEEP)
+        if values > MAX_VALUES:
+            raise InputError(_TOO_MANY)
+        if characters > MAX_BYTES:
+            raise InputError(f"{_TOO_LONG}, with its aliases written out")
 
 
 def _decoded(data: bytes) -> str:
@@ -60,23 +93,51 @@ def _decoded(data: bytes) -> str:
 class _Loader(yaml.BaseLoader):
     """Refuses what YAML would read in silence, and not as it was meant."""
 
+    depth = values = 0
+
+    def compose_node(self, parent: Any, index: Any) -> Any:
+        self.count(1, self.peek_event())
+        if self.depth > MAX_DEPTH:
+            raise _refusal(self.peek_event(), _TOO_DEEP)
+        self.depth += 1
+        node = super().compose_node(parent, index)
+        self.depth -= 1
+        return node
+
     def construct_scalar(self, node: Any) -> Any:
-        if "\N{REPLACEMENT CHARACTER}" in node.value:
+        if re.search("[\N{REPLACEMENT CHARACTER}\ud800-\udfff]", node.value):
             raise _refusal(node, f"{node.value!r} is not UTF-8: save the file as UTF-8")
         return super().construct_scalar(node)
 
     def construct_mapping(self, node: Any, deep: bool = False) -> Any:
-        keys = [str(key.value) for key, _ in node.value]
-        for index, (key, _) in enumerate(node.value):
-            if keys[index] in keys[:index]:
+        seen = set()
+        for key, _ in node.value:
+            if not isinstance(key, yaml.ScalarNode):
+                raise _refusal(key, "a key must be a word, not a list or a mapping")
+            if key.value in seen:
                 raise _refusal(key, f"the key {key.value!r} is given twice")
+            seen.add(key.value)
         if node.flow_style:
             _refuse_decimal_comma([item for pair in node.value for item in pair], always=True)
-        return super().construct_mapping(node, deep)
+        mapping = super().construct_mapping(node, deep)
+        # The merge key: a mapping's own keys win, and then those of the earlier source.
+        sources = mapping.pop("<<", [])
+        for source in sources if isinstance(sources, list) else [sources]:
+            if not isinstance(source, dict):
+                raise _refusal(node, "'<<' merges mappings, as in '<<: *name'")
+            self.count(len(source) + len(mapping), node)
+            own = {str(key).lower() for key in mapping}
+            mapping |= {key: value for key, value in source.items() if key.lower() not in own}
+        return mapping
 
     def construct_sequence(self, node: Any, deep: bool = False) -> Any:
         _refuse_decimal_comma(node.value, always=False)
         return super().construct_sequence(node, deep)
+
+    def count(self, more: int, place: Any) -> None:
+        self.values += more
+        if self.values > MAX_VALUES:
+            raise _refusal(place, _TOO_MANY)
 
 
 def _refuse_decimal_comma(items: list[Any], always: bool) -> None:
@@ -86,6 +147,8 @@ def _refuse_decimal_comma(items: list[Any], always: bool) -> None:
         (first, second)
         for first, second in pairs
         if second.start_mark.index - first.end_mark.index == 1
+        and isinstance(first, yaml.ScalarNode)
+        and isinstance(second, yaml.ScalarNode)
         and re.fullmatch(r"[-+]?\d+,\d+", f"{first.value},{second.value}")
     ]
     spaced = any(second.start_mark.index - first.end_mark.index > 1 for first, second in pairs)
