@@ -1,5 +1,7 @@
 import re
 import shlex
+import subprocess
+import sys
 
 import pytest
 
@@ -18,12 +20,49 @@ def test_solve_takes_the_same_options(tmp_path):
     )
 
 
-def test_show_prints_settings_values_errors_and_exact_values(pauli, tmp_path, capsys):
-    nq.save(pauli, tmp_path / "a.nc")
-    assert main(["show", str(tmp_path / "a.nc")]) == 0
-    text = capsys.readouterr().out
-    assert "state: pauli-mps" in text and "tolerance: 1e-07" in text
-    assert re.search(r"charge\[order=2\] +-1.333333333 +\S+e-\d+ +-1.333333333\n", text)
+def test_a_tilde_is_the_home_folder_for_solve_and_show(tmp_path, monkeypatch, capsys):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.chdir(tmp_path)
+    assert main(["solve", "delta", "--method=exact", "--n-eq=18", "--output=~/a.nc"]) == 0
+    assert [path.name for path in tmp_path.iterdir()] == ["a.nc"]
+    assert main(["show", "~/a.nc", "string_density"]) == 0
+    assert re.search(r"^2 +18 +\d", capsys.readouterr().out, re.M)
+
+
+def test_help_and_the_package_import_no_numerical_library():
+    code = (
+        "import sys; from nestedquench.cli import main; main(['run', '--help']);"
+        "sys.exit(bool(sys.modules.keys() & {'numpy', 'pydantic', 'snakemake'}))"
+    )
+    subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_every_public_name_can_be_imported():
+    assert all(getattr(nq, name) for name in dir(nq))
+    assert not hasattr(nq, "slove")
+
+
+@pytest.fixture
+def command(monkeypatch, tmp_path):
+    """What `nestedquench run` would hand to Snakemake."""
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / ".config"))
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("os.execv", lambda program, arguments: arguments)
+    return lambda *arguments: main(["run", *arguments])
+
+
+@pytest.mark.parametrize("option", [["--profile", "slurm"], ["--profile=slurm"]])
+def test_the_users_own_slurm_profile_comes_first(command, option, tmp_path):
+    assert command(*option)[-1].endswith("/workflow/profiles/slurm")
+    own = tmp_path / ".config" / "snakemake" / "slurm"
+    own.mkdir(parents=True)
+    (own / "config.yaml").write_text("executor: slurm")
+    assert command(*option)[-1] == option[-1]
+
+
+def test_run_finds_the_home_folder_for_snakemake(command, tmp_path):
+    assert command("--directory=~/a", "b~")[-2:] == [f"--directory={tmp_path}/a", "b~"]
 
 
 @pytest.mark.parametrize(
@@ -56,12 +95,6 @@ def test_a_configfile_that_snakemake_cannot_decode(tmp_path, capsys):
     (tmp_path / "a.yaml").write_text("n_eq: 10", encoding="utf-16")
     assert main(["run", "--configfile", str(tmp_path / "a.yaml")]) == 2
     assert "as UTF-8" in capsys.readouterr().err
-
-
-def test_show_prints_the_first_of_many_strings(tmp_path, capsys):
-    nq.save(nq.solve("delta", "exact", n_eq=18, rapidity=[1]), tmp_path / "a.nc")
-    assert main(["show", str(tmp_path / "a.nc")]) == 0
-    assert "string_density[species=2, string=16]" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(

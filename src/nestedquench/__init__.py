@@ -3,19 +3,39 @@
 The names in `__all__`, and those in `finite.__all__`, are the public interface.
 """
 
-from importlib.metadata import version
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from nestedquench import finite
-from nestedquench.api import solve
-from nestedquench.charges.y_system import closed_form
 from nestedquench.errors import AccuracyWarning, ConvergenceError, InputError
-from nestedquench.io.storage import load, save
-from nestedquench.observables.entanglement import entanglement_entropy, mutual_information
-from nestedquench.paper.excitations import excitations
 
-__version__ = version("nestedquench")
+# The numerical libraries take over a second to import, so each name is imported at its first use.
+# Editors read these lines, and Python reads _HOMES.
+if TYPE_CHECKING:
+    from nestedquench import finite
+    from nestedquench.api import solve
+    from nestedquench.charges.y_system import closed_form
+    from nestedquench.io.storage import load, save
+    from nestedquench.observables.entanglement import entanglement_entropy, mutual_information
+    from nestedquench.paper.excitations import excitations
+
+_HOMES = {
+    "closed_form": "charges.y_system",
+    "entanglement_entropy": "observables.entanglement",
+    "excitations": "paper.excitations",
+    "load": "io.storage",
+    "mutual_information": "observables.entanglement",
+    "save": "io.storage",
+    "solve": "api",
+}
+
+_PACKAGE = Path(__file__).parent
+# A wheel carries the workflow; an editable install finds it in the checkout.
+_WORKFLOW = _PACKAGE / "_workflow" if (_PACKAGE / "_workflow").is_dir() else _PACKAGE.parents[1]
+SNAKEFILE = str(_WORKFLOW / "Snakefile")
 
 __all__ = [
+    "SNAKEFILE",
     "AccuracyWarning",
     "ConvergenceError",
     "InputError",
@@ -28,3 +48,17 @@ __all__ = [
     "save",
     "solve",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    if name in _HOMES:
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    if name == "finite":
+        return import_module(f"{__name__}.finite")
+    if name == "__version__":
+        return import_module("importlib.metadata").version(__name__)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

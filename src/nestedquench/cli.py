@@ -1,4 +1,7 @@
-"""The command line: nestedquench solve, show and run."""
+"""The command line: nestedquench solve, show and run.
+
+Each command imports what it needs itself, so that help and usage errors come at once.
+"""
 
 import argparse
 import os
@@ -7,14 +10,12 @@ import signal
 import sys
 import warnings
 from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import Path
 
-from nestedquench import __version__
-from nestedquench.api import METHODS, solve
+import nestedquench
 from nestedquench.errors import ConvergenceError, InputError
-from nestedquench.io.config_file import check_for_snakemake, parse_yaml
-from nestedquench.io.show import describe
-from nestedquench.io.storage import save
+from nestedquench.io.files import user_path, writable
 
 _EXIT_CODES = "exit codes: 0 done; 1 a solve, a write or the workflow failed; 2 bad input"
 _SOLVE_EXAMPLES = """examples:
@@ -25,8 +26,8 @@ _SOLVE_EXAMPLES = """examples:
 """
 _RUN_HELP = """usage: nestedquench run [snakemake options]
 
-Run the study in the current folder, and write to results/. A config.yaml in this folder replaces
-the keys that it names; without one, the study is the paper's. All options go to Snakemake:
+Run the study in the current folder, and write to results/. A config.yaml or config.yml here
+replaces the keys that it names; without one, the study is the paper's. All options go to Snakemake:
 
   nestedquench run --cores 2
   nestedquench run --dry-run
@@ -46,7 +47,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if options.pop("command") == "solve":
             _solve(**options)
         else:
-            print(describe(options["file"]), flush=True)
+            _show(**options)
     except BrokenPipeError:
         # A reader such as head has seen enough; keep Python from flushing again at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -64,7 +65,7 @@ def _parser() -> argparse.ArgumentParser:
         description="Quantum quenches in the SU(3) Lai-Sutherland chain (arXiv:1705.00851).",
         epilog=_EXIT_CODES,
     )
-    parser.add_argument("--version", action="version", version=__version__)
+    parser.add_argument("--version", action="version", version=nestedquench.__version__)
     commands = parser.add_subparsers(dest="command", required=True)
     solver = commands.add_parser(
         "solve",
@@ -75,8 +76,8 @@ def _parser() -> argparse.ArgumentParser:
     )
     add = solver.add_argument
     add("state", metavar="STATE", help="pauli-mps, delta, ground, or a mapping as in config.yaml")
-    add("-o", "--output", required=True, type=Path, metavar="FILE.nc", help="where to store it")
-    add("--method", default="graded", help=f"{', '.join(METHODS)} (default: graded)")
+    add("-o", "--output", required=True, metavar="FILE.nc", help="where to store it")
+    add("--method", default="graded", help="graded, uniform or exact (default: graded)")
     add("--tolerance", help="graded: the error to reach (default: 1e-7)")
     add(
         "--n-eq", "--n_eq", help="strings kept (default: graded extrapolates, uniform 40, exact 24)"
@@ -87,18 +88,23 @@ def _parser() -> argparse.ArgumentParser:
     viewer = commands.add_parser(
         "show",
         help="print a result file",
-        description="Print the settings of a result, and each observable with its error.",
+        description="Print a result on one screen. 0.7373(2) means 0.7373 ± 0.0002.",
         epilog=_EXIT_CODES,
     )
-    viewer.add_argument("file", type=Path, metavar="FILE", help="a .nc or .csv result")
+    add = viewer.add_argument
+    add("file", metavar="FILE", help="a .nc or .csv result")
+    add("variables", nargs="*", default=[], metavar="VARIABLE", help="print all values of these")
+    add("--all", action="store_true", dest="everything", help="every setting and variable")
     commands.add_parser("run", help="run the whole study in this folder, with Snakemake")
     return parser
 
 
-def _solve(state: str, output: Path, method: str, **options: str | None) -> None:
-    if output.is_dir():
-        raise InputError(f"--output: {output} is a folder")
-    if output.suffix.lower() != ".nc":
+def _solve(state: str, output: str, method: str, **options: str | None) -> None:
+    from nestedquench.io.config_file import parse_yaml
+
+    # Before the solve, which may be long.
+    writable(output)
+    if user_path(output).suffix.lower() != ".nc":
         raise InputError(f"--output: the result is netCDF, so {output} must end in .nc")
     try:
         parsed = parse_yaml(state)
@@ -106,37 +112,50 @@ def _solve(state: str, output: Path, method: str, **options: str | None) -> None
         raise InputError(f"STATE: {error}") from None
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        result = solve(parsed, method, **options)  # type: ignore[arg-type]
+        result = nestedquench.solve(parsed, method, **options)  # type: ignore[arg-type]
     for warning in caught:
         print(f"warning: {warning.message}", file=sys.stderr)
-    save(result, output)
+    nestedquench.save(result, output)
     print(f"wrote {output}")
+
+
+def _show(file: str, variables: list[str], everything: bool) -> None:
+    from nestedquench.io.show import describe
+
+    print(describe(file, variables, everything), flush=True)
 
 
 def _run(arguments: list[str]) -> int:
     if arguments in (["-h"], ["--help"]):
         print(f"{_RUN_HELP}\n{_EXIT_CODES}")
         return 0
-    package = Path(__file__).parent
-    # A wheel carries the workflow; an editable install finds it in the checkout.
-    root = package / "_workflow" if (package / "_workflow").is_dir() else package.parents[1]
+    from nestedquench.io.config_file import check_for_snakemake
+
+    arguments = [*map(_with_home, arguments)]
     peek = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
     peek.add_argument("--configfile", "--configfiles", nargs="+", type=Path, default=[])
-    peek.add_argument("--profile")
-    known, _ = peek.parse_known_args(arguments)
-    for path in known.configfile:
+    for path in peek.parse_known_args(arguments)[0].configfile:
         check_for_snakemake(path)
-    # The packaged profile goes by its bare name, unless the user has a folder of that name.
-    if known.profile == "slurm" and not Path("slurm").is_dir():
-        profile = str(root / "workflow" / "profiles" / "slurm")
-        at = next(i for i, argument in enumerate(arguments) if argument.startswith("--profile"))
-        arguments[at : at + (1 if "=" in arguments[at] else 2)] = ["--profile", profile]
-    command = [
-        sys.executable,
-        "-m",
-        "snakemake",
-        "--snakefile",
-        str(root / "Snakefile"),
-        *arguments,
-    ]
-    return os.execv(sys.executable, command)
+    for at, pair in enumerate(pairwise(["", *arguments])):
+        if pair == ("--profile", "slurm") or pair[1] == "--profile=slurm":
+            arguments[at] = arguments[at].removesuffix("slurm") + _slurm_profile()
+    # -P keeps a user's own numpy.py or the like, in the working folder, from being imported.
+    snakemake = [sys.executable, "-P", "-m", "snakemake", "--snakefile", nestedquench.SNAKEFILE]
+    # The flag is in profiles/default too, which a working folder may replace with its own.
+    return os.execv(sys.executable, [*snakemake, "--force-use-threads", *arguments])
+
+
+def _with_home(argument: str) -> str:
+    """A shell leaves the ~ of --option=~/path, and Snakemake would make a folder of that name."""
+    option, path = re.split(r"(?=~)|$", argument, maxsplit=1)
+    return (
+        option + str(user_path(path)) if path and re.fullmatch(r"|--[\w-]+=", option) else argument
+    )
+
+
+def _slurm_profile() -> str:
+    """The user's or the site's own profile of this name, else the packaged one."""
+    from snakemake.cli import get_profile_dir
+
+    packaged = Path(nestedquench.SNAKEFILE).parent / "workflow" / "profiles" / "slurm"
+    return "slurm" if get_profile_dir("slurm") else str(packaged)
