@@ -5,7 +5,10 @@ from scipy.integrate import quad
 
 import nestedquench as nq
 from nestedquench import model
+from nestedquench.charges.strings import ExactStrings
 from nestedquench.grids import extrapolation
+from nestedquench.states.specs import read_spec
+from nestedquench.states.state import build_state
 
 
 def test_charges_and_densities_are_the_papers():
@@ -33,6 +36,21 @@ def test_closed_form_solves_the_integral_equation(state):
     assert np.log(eta[2](0.7)) == pytest.approx(
         driving + quad(coupled, 0, 15, limit=200)[0], abs=1e-8
     )
+
+
+@pytest.mark.parametrize("state", ["pauli-mps", "delta", "neel", "dimer"])
+def test_closed_forms_follow_from_the_tensors(state):
+    rapidity = np.linspace(0.1, 5, 20)
+    rho, rho_hole = ExactStrings(build_state(read_spec(state)).tensors, 3)(rapidity)
+    for r, n in np.ndindex(rho.shape[:2]):
+        form = nq.closed_form(state, string=n + 1, species=r + 1)
+        assert rho[r, n] == pytest.approx(form.rho(rapidity), rel=1e-9)
+        assert rho_hole[r, n] == pytest.approx(form.rho_hole(rapidity), rel=1e-9)
+
+
+def test_every_string_of_the_dimer_state():
+    """η_n = n (n + 2) λ² / (λ² + (n + 1)²/4)."""
+    assert nq.closed_form("dimer", 30).eta(2.0) == pytest.approx(30 * 32 * 4 / (4 + 31**2 / 4))
 
 
 def test_strings_sum_to_the_exact_densities():
@@ -67,7 +85,13 @@ def test_evaluates_at_poles_and_far_out():
 
 @pytest.mark.parametrize(
     ("arguments", "cause"),
-    [(("ground", 1), "closed form"), (("delta", 65), "1 to 64"), (("delta", 1, 3), "species")],
+    [
+        (("ground", 1), "closed form"),
+        (("delta", 65), "1 to 64"),
+        (("delta", 1, 3), "species"),
+        (("neel", 1, 2), "species"),
+        (({"kind": "delta", "colours": 4}, 1), "delta of three colours"),
+    ],
 )
 def test_refusals(arguments, cause):
     with pytest.raises(nq.InputError, match=cause):

@@ -47,15 +47,6 @@ def test_the_pauli_tensor_in_disguise(as_state, disguise):
     assert found.values == pytest.approx(expected.values, rel=1e-4)
 
 
-def test_the_seeds_of_the_delta_state_follow_from_its_tensors():
-    rapidity = np.linspace(0.1, 5, 20)
-    rho, rho_hole = ExactStrings(MatrixProductState.from_amplitudes([1, 1, 1]), 2)(rapidity)
-    for r, n in np.ndindex(2, 2):
-        form = nq.closed_form("delta", string=n + 1, species=r + 1)
-        assert rho[r, n] == pytest.approx(form.rho(rapidity), rel=1e-10)
-        assert rho_hole[r, n] == pytest.approx(form.rho_hole(rapidity), rel=1e-10)
-
-
 def test_the_two_routes_to_a_two_site_state_agree():
     """The strings from the tensors against the solution of the saddle-point equations."""
     kappa, rapidity = [1, 3, 2], [0.01, 0.4, 2.0]
@@ -98,6 +89,6 @@ def test_options_without_a_meaning_are_refused(options, cause):
 
 
 def test_the_cost_is_known_before_solving(as_state, random_complex):
-    state = build_state(read_spec(as_state(random_complex(3, 2, 2), exact_strings=12)))
-    with pytest.raises(nq.InputError, match="does not fit in memory"):
+    state = build_state(read_spec(as_state(random_complex(3, 8, 8), exact_strings=30)))
+    with pytest.raises(nq.InputError, match="GB of memory"):
         check_cost(state)

@@ -90,3 +90,44 @@ def test_a_nilpotent_tensor_is_refused(disguise):
     for version in (tensor, disguise(tensor)):
         with pytest.raises(InputError, match="nilpotent"):
             MatrixProductState.from_tensor(version)
+
+
+def test_a_large_cell_with_unequal_bonds_in_any_gauge(random_complex):
+    """Padded past what the search for blocks takes, it must come back as the small one."""
+    bonds = 3, 5, 4
+    cell = [random_complex(3, bonds[k], bonds[(k + 1) % 3]) for k in range(3)]
+    gauges = [random_complex(20, 20) for _ in cell]
+    padded = [
+        np.pad(a, [(0, 20 - n if axis else 0) for axis, n in enumerate(a.shape)]) for a in cell
+    ]
+    large = [np.linalg.inv(gauges[k]) @ padded[k] @ gauges[(k + 1) % 3] for k in range(3)]
+    small, found = (MatrixProductState.from_tensors(tuple(c)) for c in (cell, large))
+    assert [a.shape for a in found.cell] == [a.shape for a in cell]
+    assert local_charges(found, [2, 3]) == pytest.approx(local_charges(small, [2, 3]), abs=1e-10)
+
+
+def test_large_cats_and_nilpotents_are_refused(random_complex):
+    a, b = (MatrixProductState.from_tensor(random_complex(3, 13, 13)).cell[0] for _ in range(2))
+    for tensor in (direct_sum(a, b), np.triu(np.ones((3, 26, 26)), 1)):
+        with pytest.raises(InputError, match=r"not one irreducible block|lost in rounding"):
+            MatrixProductState.from_tensor(tensor)
+
+
+def test_truncation_reports_its_cost():
+    """Σ κ_i |i i⟩ has the Schmidt weights p = κ² / Σ κ², and the energy (Σ p² - 1)/2."""
+    kappa = np.array([3, 2, 1.0])
+    cell = MatrixProductState.from_amplitudes(kappa).cell
+    state = MatrixProductState.from_tensors(cell, bond_dimension=2)
+    assert state.colour_density == pytest.approx([9 / 13, 4 / 13, 0])
+    assert state.truncation == pytest.approx((1 / 14, (97 / 169 - 98 / 196) / 2))
+    assert MatrixProductState.from_tensors(cell, bond_dimension=3).truncation == (0, 0)
+
+
+def test_truncation_keeps_multiplets_whole():
+    cell = MatrixProductState.from_amplitudes([2, 1, 1]).cell
+    assert MatrixProductState.from_tensors(cell, bond_dimension=2).used_colours == 1
+
+
+def test_a_bond_too_large_to_solve_names_the_setting():
+    with pytest.raises(InputError, match="truncate the state with bond_dimension: 32"):
+        MatrixProductState.from_tensor(np.ones((3, 100, 100)))

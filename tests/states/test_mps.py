@@ -58,6 +58,7 @@ def test_energy_and_colours_of_a_random_tensor(random_complex):
     one_site = np.einsum("stut->su", two_sites)
     state = MatrixProductState.from_tensor(tensor)
     assert local_charges(state, [2]) == pytest.approx([np.einsum("stts", two_sites) - 1], abs=1e-13)
+    assert state.energy == pytest.approx(np.einsum("stts", two_sites) - 1, abs=1e-13)
     assert state.colour_density == pytest.approx(np.diag(one_site), abs=1e-13)
     assert state.colour_spectrum == pytest.approx(np.linalg.eigvalsh(one_site)[::-1], abs=1e-13)
 
@@ -82,6 +83,18 @@ def test_integrability_is_more_than_a_vanishing_mean(cell, integrable):
     state = MatrixProductState.from_cell(cell)
     assert local_charges(state, [3, 5]) == pytest.approx([0, 0], abs=1e-12)
     assert state.is_integrable is integrable
+
+
+def test_integrability_for_other_numbers_of_colours(random_complex):
+    """Every two-site state of two colours is integrable; of more, the (anti)symmetric ones."""
+    matrix = random_complex(4, 4)
+    for pairs, integrable in [
+        (matrix[:2, :2], True),
+        (matrix + matrix.T, True),
+        (matrix - matrix.T, True),
+        (matrix, False),
+    ]:
+        assert MatrixProductState.from_matrix(pairs).is_integrable is integrable
 
 
 def test_integrability_of_tensors(disguise, random_complex):

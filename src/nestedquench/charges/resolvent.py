@@ -4,11 +4,10 @@ Around a centre z₀, with δ = z - z₀, the pair u = (x, δx) obeys (1 + δT) 
 of T serves every δ, and tells its own residual. A new centre is added wherever none converges.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy import linalg, sparse
-from scipy.sparse.linalg import splu
 
 from nestedquench.errors import ConvergenceError
 from nestedquench.model import Array
@@ -18,12 +17,22 @@ KRYLOV_STEPS = 120
 RESIDUAL = 1e-14
 MAX_CENTRES = 60
 
+Solve = Callable[[Complex], Complex]
+# From the matrix at z, and z, to its inverse.
+Factorise = Callable[[sparse.csr_array, complex], Solve]
+
 
 class Resolvent:
     """The rational function f, expanded on demand."""
 
-    def __init__(self, pencil: Sequence[sparse.csc_array], source: Array, output: Complex) -> None:
-        self._problem = pencil, source, output
+    def __init__(
+        self,
+        pencil: Sequence[sparse.csr_array],
+        factorise: Factorise,
+        source: Array,
+        output: Complex,
+    ) -> None:
+        self._problem = pencil, factorise, source, output
         self._expansions: list[_Expansion] = []
 
     def __call__(self, z: Complex) -> Complex:
@@ -51,19 +60,24 @@ class _Expansion:
     """The Arnoldi approximation of f around one centre."""
 
     def __init__(
-        self, pencil: Sequence[sparse.csc_array], source: Array, output: Complex, centre: complex
+        self,
+        pencil: Sequence[sparse.csr_array],
+        factorise: Factorise,
+        source: Array,
+        output: Complex,
+        centre: complex,
     ) -> None:
         constant, linear, quadratic = pencil
-        factors = splu(constant + centre * linear + centre**2 * quadratic, "MMD_AT_PLUS_A", 0.1)
+        solve = factorise(constant + centre * linear + centre**2 * quadratic, centre)
         slope = linear + 2 * centre * quadratic
         rows = len(source)
         basis = np.zeros((KRYLOV_STEPS + 1, 2 * rows), complex)
         hessenberg = np.zeros((KRYLOV_STEPS + 1, KRYLOV_STEPS), complex)
-        start = factors.solve(source.astype(complex))
+        start = solve(source.astype(complex))
         basis[0, :rows] = start / linalg.norm(start)
         for steps in range(1, KRYLOV_STEPS + 1):
             x, shifted = np.split(basis[steps - 1], 2)
-            vector = np.concatenate([factors.solve(slope @ x + quadratic @ shifted), -x])
+            vector = np.concatenate([solve(slope @ x + quadratic @ shifted), -x])
             for _ in range(2):  # The second pass restores the orthogonality lost to rounding.
                 overlaps = (basis[:steps] @ vector.conj()).conj()
                 vector -= overlaps @ basis[:steps]

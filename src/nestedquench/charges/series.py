@@ -27,11 +27,11 @@ class LocalSeries:
     """Functions of order one near x = 0, to full relative accuracy even where they vanish.
 
     Each takes the first of the shrinking radii at which its error is below `noise`, or the last.
-    Leading coefficients that cannot be told from zero are dropped: they would outweigh a double
+    Leading coefficients below that error or the `floor` are dropped: they would outweigh a double
     zero at small enough x.
     """
 
-    def __init__(self, function: Function, radii: Array, noise: float) -> None:
+    def __init__(self, function: Function, radii: Array, noise: float, floor: float) -> None:
         self.coefficients, error = circle_coefficients(function, radii[0], _TERMS)
         self.radius = np.full(error.shape, radii[0])
         for radius in radii[1:]:
@@ -41,7 +41,7 @@ class LocalSeries:
             coefficients, smaller = circle_coefficients(function, radius, _TERMS)
             self.coefficients[pending], error[pending] = coefficients[pending], smaller[pending]
             self.radius[pending] = radius
-        significant = np.abs(self.coefficients) > np.maximum(10 * error, ROUNDING)[..., None]
+        significant = np.abs(self.coefficients) > np.maximum(10 * error, floor)[..., None]
         self.coefficients *= np.logical_or.accumulate(significant, axis=-1)
 
     def __call__(self, x: Array) -> Array:

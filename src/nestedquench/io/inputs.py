@@ -2,6 +2,7 @@
 
 import difflib
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, Self
 
@@ -9,21 +10,38 @@ import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 
 from nestedquench.errors import InputError
+from nestedquench.io.arithmetic import evaluate, not_a_number
+
+# YAML's spellings of a value left out, and Python's. A config's values all arrive as text.
+_NULL = ("", "~", "null", "Null", "NULL", "None")
+_OTHER_SPELLINGS = {"colors": "colours", "β": "beta"}
+
+
+def complex_number(value: Any) -> complex:
+    """A number, or arithmetic in text. It may be infinite."""
+    if isinstance(value, str) and re.fullmatch(r"[-+]?[\d.]*,[\d,.]*(e[-+]?\d+)?", word(value)):
+        raise ValueError(f"{value!r} has a comma: write decimals with a point, lists as [1, 2]")
+    try:
+        number = complex(value)
+    except (TypeError, ValueError, OverflowError):
+        number = evaluate(value) if isinstance(value, str) else np.nan
+    if isinstance(value, bool | np.bool_) or np.isnan(number):
+        raise ValueError(not_a_number(value))
+    return number
+
+
+def _finite(value: Any) -> complex:
+    number = complex_number(value)
+    if not np.isfinite(number):
+        raise ValueError(not_a_number(value))
+    return number
 
 
 def _number(value: Any) -> float:
-    """YAML reads 1e-10 as text, and so does --config every nested number."""
-    if isinstance(value, str) and re.fullmatch(
-        r"\s*[-+]?[\d.]*,[\d,.]*(e[-+]?\d+)?\s*", value, re.I
-    ):
-        raise ValueError(f"{value!r} has a comma: write decimals with a point, lists as [1, 2]")
-    try:
-        number = float(value.replace("−", "-") if isinstance(value, str) else value)
-    except (TypeError, ValueError, OverflowError):
-        number = np.nan
-    if isinstance(value, bool) or not np.isfinite(number):
-        raise ValueError(f"must be a finite number, not {value!r}")
-    return number
+    number = _finite(value)
+    if number.imag:
+        raise ValueError(f"must be a real number, not {value!r}")
+    return number.real
 
 
 def _whole(value: Any) -> int:
@@ -32,17 +50,14 @@ def _whole(value: Any) -> int:
     return int(_number(value))
 
 
-def _amplitude(value: Any) -> float | str:
+def amplitude(value: Any) -> float | str:
     """A complex number is kept as text such as 0.5+1j, which JSON and YAML can hold."""
-    try:
-        number = complex(
-            re.sub(r"i$", "j", value.replace(" ", "")) if isinstance(value, str) else value
-        )
-    except (TypeError, ValueError):
-        return _number(value)
-    if number.imag == 0:
-        return _number(value if isinstance(value, bool) else number.real)
-    return str(complex(_number(number.real), _number(number.imag))).strip("()")
+    number = _finite(value)
+    return str(number).strip("()") if number.imag else number.real
+
+
+def is_null(value: Any) -> bool:
+    return value is None or (isinstance(value, str) and value.strip() in _NULL)
 
 
 def as_list(value: Any) -> list[Any]:
@@ -56,9 +71,52 @@ def as_list(value: Any) -> list[Any]:
     return values
 
 
+def as_row(value: Any) -> list[Any]:
+    """A list that needs several entries, so that one text can only be all of them: "1 -1 0"."""
+    values = as_list(value)
+    if len(values) > 1 or not isinstance(values[0], str):
+        return values
+    text = " ".join(_unbracketed(values[0]).split())
+    # In "1,5 2,5" the commas are decimal. As in MATLAB, "1 -1" is two entries and "1 - 1" one.
+    commas = re.search(r"[,;] ", text) or (" " not in text and re.search("[,;]", text))
+    separator = r" ?[,;] ?" if commas else r"(?<![-−+*/^×·(]) (?![-−+] |[*/^×·)])"
+    entries: list[str] = []
+    depth = 0
+    for piece in re.split(f"({separator})", text):
+        if depth:
+            entries[-1] += piece
+        elif not re.fullmatch(r"[ ,;]+", piece):
+            entries.append(piece)
+        depth += piece.count("(") - piece.count(")")
+    return entries
+
+
+def as_rows(value: Any) -> list[Any]:
+    """A list of lists, or one text with a semicolon or a new line after each row."""
+    values = as_list(value)
+    if not all(isinstance(entry, str) for entry in values):
+        return values
+    # YAML reads MATLAB's [0, 1; -1, 0] as three texts.
+    text = _unbracketed(", ".join(values))
+    rows = [row for row in re.split(r"[;\n]|\]\s*,?\s*\[", text) if row.strip()]
+    return [row.strip("[] ") for row in rows] if len(rows) > 1 or len(values) == 1 else values
+
+
+def _unbracketed(text: str) -> str:
+    text = text.strip()
+    for opening, closing in (("(/", "/)"), ("[", "]"), ("{", "}")):
+        if text.startswith(opening) and text.endswith(closing):
+            return text[len(opening) : -len(closing)]
+    return text
+
+
 def word(value: Any) -> Any:
-    """Names that the project defines are not case sensitive."""
-    return value.strip().lower() if isinstance(value, str) else value
+    """Names that the project defines know no capitals, accents or American spelling."""
+    if not isinstance(value, str):
+        return value
+    letters = unicodedata.normalize("NFD", value.strip().lower())
+    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return _OTHER_SPELLINGS.get(plain, plain)
 
 
 def unknown(what: str, given: Any, known: Iterable[str]) -> str:
@@ -75,11 +133,11 @@ def number_label(value: float) -> str:
 
 Number = Annotated[float, BeforeValidator(_number)]
 Whole = Annotated[int, BeforeValidator(_whole)]
-Amplitude = Annotated[float | str, BeforeValidator(_amplitude)]
+Amplitude = Annotated[float | str, BeforeValidator(amplitude)]
 
 
 class Section(BaseModel):
-    """A mapping whose keys are all known."""
+    """A mapping whose keys are all known. One whose value is null counts as left out."""
 
     model_config = ConfigDict(frozen=True)
 
@@ -94,7 +152,8 @@ class Section(BaseModel):
                 raise ValueError(unknown("key", key, cls.model_fields))
             if keys.count(key) > 1:
                 raise ValueError(f"the key {key!r} is given twice")
-        return dict(zip(keys, given.values(), strict=True))
+        pairs = zip(keys, given.values(), strict=True)
+        return {key: value for key, value in pairs if not is_null(value)}
 
     @classmethod
     def read(cls, given: Any) -> Self:

@@ -17,13 +17,14 @@ from nestedquench.tba.solution import LOG_ETA_LIMIT
 
 def solve_exact(state: State, settings: ExactSettings) -> xr.Dataset:
     kind = state.spec.kind
-    if kind not in y_system.STATES or state.drive is None:
-        raise InputError(f"method: 'exact' knows {' and '.join(y_system.STATES)}, not {kind!r}")
+    if not y_system.has_closed_form(state.spec) or state.drive is None:
+        raise InputError(f"method: 'exact' knows {y_system.KNOWN}, not {state.spec.label!r}")
+    every_species = range(1, state.colours)
     # The densities fall as 1/λ⁴, so this far out their integrals are complete to 1e-12.
     axis = reporting_axis(state.drive, settings.rapidity, reach=1e5)
     sizes, mirrored = np.unique(np.abs(axis.points), return_inverse=True)
     forms = [
-        [y_system.closed_form(kind, n, species) for species in (1, 2)]
+        [y_system.closed_form(kind, n, species) for species in every_species]
         for n in progress(range(1, settings.n_eq + 1), "strings")
     ]
     eta, rho, rho_hole = (
@@ -34,7 +35,9 @@ def solve_exact(state: State, settings: ExactSettings) -> xr.Dataset:
     )
     with np.errstate(divide="ignore"):
         entropy = entropy_density(np.log(eta).clip(-LOG_ETA_LIMIT, LOG_ETA_LIMIT), rho + rho_hole)
-    particle_density = np.array([y_system.particle_density(kind, species) for species in (1, 2)])
+    particle_density = np.array(
+        [y_system.particle_density(kind, species) for species in every_species]
+    )
     values = {
         "eta": eta,
         "rho": rho,

@@ -46,7 +46,8 @@ _USELESS = 0.1
 def check_cost(state: State) -> None:
     """Raise InputError if the exact strings cannot fit in memory. Nothing is solved."""
     assert state.tensors is not None
-    ExactStrings(state.tensors, _exact_strings(state))
+    if state.drive is None:
+        ExactStrings(state.tensors, _exact_strings(state))
 
 
 def solve_mps(state: State, settings: GradedSettings) -> xr.Dataset:

@@ -1,9 +1,9 @@
-"""From any tensor to the unit cell of its state, in the gauge Σ_s A[s] A[s]† = 1.
+"""From any tensors to the unit cell of their state, in the gauge Σ_s A[s] A[s]† = 1.
 
 The trace sees only the irreducible diagonal blocks of the matrices A[s], and a long ring only
 those of largest norm. The state clusters if these are all copies of one block. A block of
 period p is the sum of p translates of a state with a cell of p sites; all have the same charges.
-A correlation length beyond 1 / RESOLUTION sites counts as infinite.
+Finding the blocks costs χ⁶, so a large cell must be a single one (schmidt.py).
 """
 
 import numpy as np
@@ -11,19 +11,42 @@ from scipy import linalg
 from scipy.sparse.csgraph import connected_components
 
 from nestedquench.errors import InputError
+from nestedquench.states.schmidt import RESOLUTION, canonical_block, truncated
 from nestedquench.states.tensors import Cell, Complex, of_order_one
 
-RESOLUTION = 1e-7
+# Up to this sum of the bond dimensions of a cell, its blocks are found in about a second.
+MAX_REDUCIBLE_BOND = 24
 # Undoing a gauge of condition number κ leaves rounding errors of about 1e-16 κ².
 MAX_GAUGE_CONDITION = 1e5
 BALANCING_STEPS = 200
 
 
-def unit_cell(tensor: Complex) -> Cell:
+def unit_cell(cell: Cell) -> Cell:
     """The normalised tensors of one cell, with no redundant bond dimension."""
+    while True:
+        bonds = [tensor.shape[1] for tensor in cell]
+        small = sum(bonds) <= MAX_REDUCIBLE_BOND
+        whole = _dominant_block(_block_cyclic(cell)) if small else canonical_block(cell)
+        cell, _ = truncated(whole)
+        if cell is whole:
+            return cell
+
+
+def _block_cyclic(cell: Cell) -> Complex:
+    """One tensor for the sum of all translates of the cell."""
+    edges = np.cumsum([0, *(tensor.shape[1] for tensor in cell)])
+    joined = np.zeros((len(cell[0]), edges[-1], edges[-1]), complex)
+    for site, tensor in enumerate(cell):
+        following = (site + 1) % len(cell)
+        rows, columns = (slice(edges[k], edges[k + 1]) for k in (site, following))
+        joined[:, rows, columns] = of_order_one(tensor)
+    return joined
+
+
+def _dominant_block(tensor: Complex) -> Cell:
     blocks = [
         _right_canonical(block)
-        for part in _connected_parts(of_order_one(tensor))
+        for part in _connected_parts(tensor)
         for block in _irreducible_blocks(_balanced(part))
     ]
     if not blocks:
@@ -33,13 +56,13 @@ def unit_cell(tensor: Complex) -> Cell:
     largest = max(norm for norm, _ in blocks)
     first, *others = [block for norm, block in blocks if norm > largest * (1 - RESOLUTION)]
     for other in others:
-        overlap_per_site = np.abs(linalg.eigvals(transfer_matrix(first, other))).max()
+        overlap_per_site = np.abs(linalg.eigvals(_transfer_matrix(first, other))).max()
         if overlap_per_site < 1 - RESOLUTION:
             raise _cat_state()
     return _unfolded(first)
 
 
-def transfer_matrix(ket: Complex, bra: Complex) -> Complex:
+def _transfer_matrix(ket: Complex, bra: Complex) -> Complex:
     """The matrix of Y ↦ Σ_s ket[s] Y bra[s]†."""
     return np.einsum("sab,scd->acbd", ket, bra.conj()).reshape(ket.shape[1] * bra.shape[1], -1)
 
@@ -123,7 +146,7 @@ def _right_canonical(block: Complex) -> tuple[float, Complex]:
     bond = block.shape[1]
     # The fixed point is the square of the gauge, so one pass may give only half the digits.
     for _ in range(5):
-        values, vectors = linalg.eig(transfer_matrix(block, block))
+        values, vectors = linalg.eig(_transfer_matrix(block, block))
         leading = np.argmax(values.real)
         fixed_point = vectors[:, leading].reshape(bond, bond)
         weights, basis = linalg.eigh(fixed_point / np.trace(fixed_point))
@@ -139,7 +162,7 @@ def _right_canonical(block: Complex) -> tuple[float, Complex]:
 
 def _unfolded(block: Complex) -> Cell:
     """Cut a block of period p into the p tensors that map one part of its bond to the next."""
-    values, vectors = linalg.eig(transfer_matrix(block, block))
+    values, vectors = linalg.eig(_transfer_matrix(block, block))
     period = np.count_nonzero(np.abs(values) > 1 - RESOLUTION)
     if period == 1:
         return (block,)

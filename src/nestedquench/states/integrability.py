@@ -8,6 +8,7 @@ falls short by their variance, so a tensor within about 1e-6 of an integrable on
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, eigs
 
+from nestedquench.states.schmidt import rightwards
 from nestedquench.states.tensors import Cell, Complex
 
 TOLERANCE = 1e-12
@@ -23,15 +24,12 @@ def is_integrable(cell: Cell) -> bool:
 
 
 def _overlap_per_cell(cell: Cell, rapidity: float) -> complex:
-    kets = [_after_lax(_after_lax(tensor, rapidity), -rapidity) for tensor in cell]
-    bras = [cell[(site - 2) % len(cell)] for site in range(len(cell))]
+    kets = tuple(_after_lax(_after_lax(tensor, rapidity), -rapidity) for tensor in cell)
+    bras = tuple(cell[(site - 2) % len(cell)] for site in range(len(cell)))
     shape = kets[0].shape[1], bras[0].shape[1]
 
     def across_cell(vector: Complex) -> Complex:
-        matrix = vector.reshape(shape)
-        for ket, bra in zip(kets, bras, strict=True):
-            matrix = (ket.mT @ matrix @ bra.conj()).sum(axis=0)
-        return matrix.ravel()
+        return rightwards(vector.reshape(shape), kets, bras).ravel()
 
     size = shape[0] * shape[1]
     operator = LinearOperator((size, size), across_cell, dtype=complex)

@@ -1,13 +1,12 @@
 """How a user describes a state: a name or a mapping, the same in Python and in config.yaml."""
 
-import re
+import reprlib
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Annotated, Any, Self
 
+import numpy as np
 from pydantic import (
     AfterValidator,
-    BeforeValidator,
     Field,
     PlainSerializer,
     PlainValidator,
@@ -16,124 +15,98 @@ from pydantic import (
 
 from nestedquench.errors import InputError
 from nestedquench.io.inputs import (
-    Amplitude,
     Number,
-    Section,
-    Whole,
     as_list,
+    complex_number,
+    is_null,
     number_label,
     unknown,
     word,
 )
-from nestedquench.model import COLOURS, MAX_COLOURS
+from nestedquench.states.spec import Amplitudes, NotAllZero, PerColour, Spec, kind_name, row_label
+from nestedquench.states.tenpy_mps import is_tenpy_mps
+from nestedquench.states.tensor_specs import Mps, PairMatrix, Product, TensorSpec
+
+__all__ = [
+    "AnySpec",
+    "Mps",
+    "PairMatrix",
+    "Product",
+    "Spec",
+    "TensorSpec",
+    "Thermal",
+    "TwoSite",
+    "read_spec",
+]
 
 MIN_BETA, MAX_BETA = -100, 1000
-MAX_STRINGS = 24
-
-
-def _folder_name(name: str) -> str:
-    if not re.fullmatch(r"[^\W_]([\w.+-]{0,98}[\w+-])?", name):
-        raise ValueError(
-            f"{name!r} cannot name a folder in results/: use up to 100 letters, digits and "
-            "'_', '.', '+' or '-', and begin with a letter or digit"
-        )
-    return name
-
-
-def _one_per_colour(values: Any) -> list[Any]:
-    values = as_list(values)
-    if not 2 <= len(values) <= MAX_COLOURS:
-        raise ValueError(f"needs 2 to {MAX_COLOURS} numbers, one for each colour, not {values}")
-    return values
-
-
-def _not_all_zero(values: list[Any]) -> list[Any]:
-    if not any(values):
-        raise ValueError("must not all be zero")
-    return values
 
 
 def _temperature(value: float) -> float:
     if 1 / MIN_BETA < value < 1 / MAX_BETA:
         raise ValueError(
-            f"must be at least {1 / MAX_BETA:g}, or at most {1 / MIN_BETA:g}, not {value:g}; "
-            "the state 'ground' has the temperature 0"
+            f"must be at least {1 / MAX_BETA:g}, at most {1 / MIN_BETA:g}, or 0 for the ground "
+            f"state, not {value:g}"
         )
     return value
-
-
-def _text(value: Any) -> Any:
-    return str(value) if isinstance(value, Path | int | float) else value
-
-
-class Spec(Section):
-    """What all kinds of state share."""
-
-    kind: Annotated[str, BeforeValidator(word)]
-    name: Annotated[str, AfterValidator(_folder_name), BeforeValidator(_text)] | None = None
-    colours: Annotated[Whole, Field(ge=2, le=MAX_COLOURS)] | None = None
-
-    @model_validator(mode="after")
-    def _one_number_of_colours(self) -> Self:
-        for source, count in self._implied_colours().items():
-            if count != self.n:
-                raise ValueError(f"{source}: has {count} colours, but the state has {self.n}")
-        return self
-
-    @property
-    def n(self) -> int:
-        """The N of SU(N): `colours`, else what the other keys imply, else the paper's."""
-        return self.colours or next(iter(self._implied_colours().values()), COLOURS)
-
-    @property
-    def label(self) -> str:
-        """Its name, given or made from the parameters; it names the folder of its results."""
-        plain = self.n == COLOURS or self._implied_colours()
-        parts = [self.kind, *self._parameters(), *([] if plain else [f"colours{self.n}"])]
-        made = re.sub(r"[^\w.+-]", "_", "-".join(parts))
-        return self.name or made[:100].rstrip(".")
-
-    def as_mapping(self) -> dict[str, Any]:
-        return self.model_dump(mode="json", exclude_none=True)
-
-    def _parameters(self) -> list[str]:
-        return []
-
-    def _implied_colours(self) -> dict[str, int]:
-        """N, by each key that fixes it."""
-        fixed = {"pauli-mps": 3, "neel": 2}
-        return {self.kind: fixed[self.kind]} if self.kind in fixed else {}
 
 
 def read_spec(state: Any) -> Spec:
     if isinstance(state, Spec):
         return state
-    given = {"kind": state} if isinstance(state, str) else state
-    if not isinstance(given, Mapping):
-        raise InputError(f"a state is a name or a mapping with a 'kind', not {state!r}")
-    kind = word({word(key): value for key, value in given.items()}.get("kind"))
+    if isinstance(state, str):
+        state = {"kind": state}
+    elif is_tenpy_mps(state):
+        state = {"kind": "mps", "tensors": state}
+    if not isinstance(state, Mapping):
+        raise InputError(
+            f"a state is a name or a mapping with a 'kind', not {reprlib.repr(state)}"
+            + "; give arrays as {'kind': 'mps', 'tensors': …}" * hasattr(state, "__array__")
+        )
+    given = {word(key): value for key, value in state.items() if not is_null(value)}
+    kind = kind_name(given.get("kind"))
     if kind is None:
-        hint = "; put a space after each ':'" if any(":" in str(key) for key in given) else ""
+        hint = "; put a space after each ':'" if any(":" in str(key) for key in state) else ""
         raise InputError(f"a state needs a 'kind', one of: {', '.join(KINDS)}{hint}")
     if not isinstance(kind, str) or kind not in KINDS:
         raise InputError(unknown("kind of state", kind, KINDS))
-    return KINDS[kind].read(given)
+    if kind == "thermal" and (limit := _thermal_limit(given)):
+        return read_spec(limit)
+    if kind == "two-site":
+        # Each of its two forms has a class, and either may come with the other's key as null.
+        state = {key: value for key, value in state.items() if not is_null(value)}
+    return (PairMatrix if kind == "two-site" and "matrix" in given else KINDS[kind]).read(state)
+
+
+def _thermal_limit(given: dict[str, Any]) -> dict[str, Any] | None:
+    """The state that an infinite β or temperature, or the temperature 0, stands for."""
+    try:
+        [(key, value)] = [(k, complex_number(given[k])) for k in {"beta", "temperature"} & {*given}]
+    except ValueError:
+        return None
+    rest = {name: entry for name, entry in given.items() if name != key}
+    if key == "temperature" and abs(value) == np.inf:
+        return rest | {"beta": 0}
+    if value != (np.inf if key == "beta" else 0):
+        return None
+    if others := rest.keys() & {"fields", "fugacities", "like"}:
+        raise InputError(
+            f"{key}: {given[key]} is the state 'ground', which takes no {min(others)!r}; "
+            f"for a cold state use beta up to {MAX_BETA}"
+        )
+    return rest | {"kind": "ground"}
 
 
 AnySpec = Annotated[Spec, PlainValidator(read_spec), PlainSerializer(Spec.as_mapping)]
 
 
-_PerColour = BeforeValidator(_one_per_colour)
-_NotAllZero = AfterValidator(_not_all_zero)
-
-
 class TwoSite(Spec):
     """⊗ Σ_i κ_i |i i⟩."""
 
-    amplitudes: Annotated[list[Amplitude], _PerColour, _NotAllZero]
+    amplitudes: Annotated[Amplitudes, NotAllZero]
 
     def _parameters(self) -> list[str]:
-        return ["_".join(a if isinstance(a, str) else number_label(a) for a in self.amplitudes)]
+        return [row_label(self.amplitudes)]
 
     def _implied_colours(self) -> dict[str, int]:
         return {"amplitudes": len(self.amplitudes)}
@@ -144,10 +117,8 @@ class Thermal(Spec):
 
     beta: Annotated[Number, Field(ge=MIN_BETA, le=MAX_BETA)] | None = None
     temperature: Annotated[Number, AfterValidator(_temperature)] | None = None
-    fugacities: Annotated[list[Annotated[Number, Field(ge=0)]], _PerColour, _NotAllZero] | None = (
-        None
-    )
-    fields: Annotated[list[Annotated[Number, Field(ge=-1e6, le=1e6)]], _PerColour] | None = None
+    fugacities: Annotated[list[Annotated[Number, Field(ge=0)]], PerColour, NotAllZero] | None = None
+    fields: Annotated[list[Annotated[Number, Field(ge=-1e6, le=1e6)]], PerColour] | None = None
     like: AnySpec | None = None
 
     @model_validator(mode="after")
@@ -167,6 +138,12 @@ class Thermal(Spec):
         return self
 
     @property
+    def n(self) -> int:
+        if self.like is not None and self.colours not in (None, self.like.n):
+            raise InputError(f"like: has {self.like.n} colours, but the state has {self.colours}")
+        return super().n if self.like is None else self.like.n
+
+    @property
     def inverse_temperature(self) -> float:
         """β, however it was given."""
         return 1 / self.temperature if self.temperature else self.beta or 0.0
@@ -183,39 +160,16 @@ class Thermal(Spec):
 
     def _implied_colours(self) -> dict[str, int]:
         if self.like is not None:
-            return {"like": self.like.n}
+            return {"like": self.like.n} if self.like._stated_colours else {}
         lists = {"fugacities": self.fugacities, "fields": self.fields}
         return {key: len(values) for key, values in lists.items() if values}
-
-
-class TensorSpec(Spec):
-    """A state that is solved from its tensors."""
-
-    # The errors come from comparing with fewer exact strings, so one is not enough.
-    exact_strings: Annotated[Whole, Field(ge=2, le=MAX_STRINGS)] | None = None
-
-    def _implied_colours(self) -> dict[str, int]:
-        return {self.kind: COLOURS}
-
-
-class Product(TensorSpec):
-    cell: Annotated[list[Annotated[Whole, Field(ge=1, le=COLOURS)]], BeforeValidator(as_list)]
-
-    def _parameters(self) -> list[str]:
-        return ["".join(map(str, self.cell))]
-
-
-class Mps(TensorSpec):
-    file: Annotated[str, BeforeValidator(_text)]
-
-    def _parameters(self) -> list[str]:
-        return [Path(self.file).stem]
 
 
 KINDS: dict[str, type[Spec]] = {
     "pauli-mps": Spec,
     "delta": Spec,
     "neel": Spec,
+    "dimer": Spec,
     "ground": Spec,
     "two-site": TwoSite,
     "thermal": Thermal,

@@ -1,15 +1,15 @@
 """A state: its driving terms, its colour weights, and what is known exactly of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import logsumexp
 
 from nestedquench.model import Array
-from nestedquench.states.mps import MatrixProductState
-from nestedquench.states.specs import Mps, Product, Spec, Thermal, TwoSite
-from nestedquench.states.tensors import pauli_tensor, read_tensor
+from nestedquench.states.mps import NEGLIGIBLE, MatrixProductState
+from nestedquench.states.specs import Mps, PairMatrix, Product, Spec, TensorSpec, Thermal, TwoSite
+from nestedquench.states.tensors import pauli_tensor
 from nestedquench.tba.saddle_point import Drive
 
 
@@ -47,29 +47,29 @@ class State:
     def colour_density(self, particle_density: Array) -> Array:
         """D^(r-1) - D^r with D⁰ = 1, in the user's order of colours."""
         descending = np.array([1, *particle_density]) - np.array([*particle_density, 0])
-        if self.drive is None and self.tensors is not None:
+        if isinstance(self.spec, TensorSpec) and self.tensors is not None:
             return self.tensors.colour_mixing @ descending
         return descending[np.argsort(np.argsort(-self.log_weights, kind="stable"))]
 
 
 def build_state(spec: Spec) -> State:
     """A thermal state must have its β by now."""
+    if isinstance(spec, TensorSpec):
+        return _tensor_state(spec)
     equal = np.zeros(spec.n)
     if isinstance(spec, Thermal):
         beta = spec.inverse_temperature
         log_weights = _log(spec.fugacities or np.ones(spec.n)) + beta * np.array(spec.fields or 0)
         log_weights -= log_weights.max()
         return State(spec, log_weights, Drive(_descending(log_weights), beta=beta))
-    if isinstance(spec, Product):
-        return _tensor_state(spec, MatrixProductState.from_cell(spec.cell))
-    if isinstance(spec, Mps):
-        return _tensor_state(spec, MatrixProductState.from_tensor(read_tensor(spec.file)))
     if isinstance(spec, TwoSite):
         return _two_site_state(spec, np.array([complex(a) for a in spec.amplitudes]))
     if spec.kind == "delta":
         return _two_site_state(spec, np.ones(spec.n))
     if spec.kind == "ground":
         return State(spec, equal, Drive(_descending(equal), beta=np.inf))
+    if spec.kind == "dimer":
+        return State(spec, equal, tensors=MatrixProductState.from_matrix([[0, 1], [-1, 0]]))
     if spec.kind == "neel":
         tensors = MatrixProductState.from_cell([1, 2], colours=2)
     else:
@@ -87,7 +87,20 @@ def _two_site_state(spec: Spec, amplitudes: Array) -> State:
     return State(spec, log_weights, Drive(_descending(log_weights), singularity=-1), tensors, costs)
 
 
-def _tensor_state(spec: Spec, tensors: MatrixProductState) -> State:
+def _tensor_state(spec: TensorSpec) -> State:
+    if isinstance(spec, Mps):
+        tensors = MatrixProductState.from_tensors(spec.cell(), spec.bond_dimension)
+    elif isinstance(spec, Product) and spec.cell:
+        tensors = MatrixProductState.from_cell(spec.cell, spec.n)
+    elif isinstance(spec, Product):
+        tensors = MatrixProductState.from_sites(np.array(spec.sites, dtype=complex))
+    else:
+        assert isinstance(spec, PairMatrix)
+        matrix = np.array(spec.matrix, dtype=complex)
+        tensors = MatrixProductState.from_matrix(matrix)
+        if np.abs(matrix - matrix.T).max() <= NEGLIGIBLE * np.abs(matrix).max():
+            # In some basis a symmetric matrix is diagonal (Takagi).
+            return replace(_two_site_state(spec, np.sqrt(tensors.colour_spectrum)), tensors=tensors)
     return State(spec, np.zeros(tensors.colours), tensors=tensors)
 
 

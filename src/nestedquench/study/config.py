@@ -116,7 +116,7 @@ def _located(spec: Spec, folders: Sequence[Path]) -> Spec:
     """With its tensor file in the first of the folders that has it."""
     if isinstance(spec, Thermal) and spec.like is not None:
         return spec.model_copy(update={"like": _located(spec.like, folders)})
-    if isinstance(spec, Mps):
+    if isinstance(spec, Mps) and spec.file:
         places = [folder / Path(spec.file).expanduser() for folder in folders]
         found = next((place for place in places if place.exists()), places[0])
         return spec.model_copy(update={"file": str(found)})

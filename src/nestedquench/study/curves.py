@@ -65,7 +65,7 @@ def generating_function(spec: Spec) -> xr.Dataset:
     variables = {
         "omega": labelled("rapidity", local.generating_function(tensors, rapidity), meaning)
     }
-    if spec.kind in y_system.STATES:
+    if y_system.has_closed_form(spec):
         closed = y_system.generating_function(spec.kind)(rapidity)
         variables["omega_exact"] = labelled("rapidity", closed, "closed form of omega")
     coords = {"rapidity": labelled("rapidity", rapidity, "rapidity, lambda")}

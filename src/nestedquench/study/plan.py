@@ -23,11 +23,11 @@ def result_files(config: Config, spec: Spec) -> list[str]:
         files += ["thermal.nc", "generating_function.nc"]
         if not build_state(spec).no_entanglement:
             files += ["entanglement.nc"]
-    if spec.kind in y_system.STATES:
+    if y_system.has_closed_form(spec):
         files += ["closed_form.nc"]
     if config.uniform_study and not isinstance(spec, TensorSpec):
         files += ["convergence.nc"]
-        if spec.kind in y_system.STATES:
+        if y_system.has_closed_form(spec):
             files += ["timing.csv"]
     if config.paper_checks and spec.kind == "pauli-mps":
         files += ["forms.nc", "excitations.nc", "bethe_states.nc", "evolution_12.nc"]
@@ -37,7 +37,7 @@ def result_files(config: Config, spec: Spec) -> list[str]:
 def tensor_files(spec: Spec) -> list[str]:
     if isinstance(spec, Thermal) and spec.like is not None:
         return tensor_files(spec.like)
-    return [spec.file] if isinstance(spec, Mps) else []
+    return [spec.file] if isinstance(spec, Mps) and spec.file else []
 
 
 def code_hash(stage: str) -> str:

@@ -8,9 +8,7 @@ from collections.abc import Callable
 from math import ceil
 from typing import Any, NamedTuple
 
-from nestedquench.charges.double_row import MAX_FILL, StringCharge
-from nestedquench.charges.strings import affordable_strings
-from nestedquench.errors import InputError
+from nestedquench.charges.strings import Cost, affordable_strings, cost
 from nestedquench.states.specs import Spec, TensorSpec, Thermal
 from nestedquench.states.state import build_state
 
@@ -67,8 +65,8 @@ def truncated_need(spec: Spec, n_eq: int) -> Need:
 def graded_need(spec: Spec) -> Need:
     """The graded method at any tolerance. It cannot be told beforehand how far N_eq will climb."""
     if isinstance(spec, TensorSpec):
-        fill = _fill(spec)
-        return Need(100 + 4e-5 * fill, 25 + 5e-10 * fill**1.5)
+        strings = _exact_strings(spec)
+        return Need(100 + strings.megabytes, 25 + strings.seconds)
     if isinstance(spec, Thermal) and spec.like is not None:
         # The search for β takes several solves.
         return Need(600, 30 if _species(spec.like) == 1 else 300)
@@ -85,16 +83,11 @@ def _species(spec: Spec) -> int:
     return 1 if spec.kind in ("pauli-mps", "delta") else 2
 
 
-def _fill(spec: TensorSpec) -> float:
-    """The entries in the LU factors of the largest double-row transfer matrix."""
-    tensors = build_state(spec).tensors
-    assert tensors is not None
-    strings = spec.exact_strings or affordable_strings(tensors)
-    try:
-        return StringCharge(tensors.cell, species=1, m=strings + 1).fill
-    except InputError:
-        # The solver leaves out unused colours, so it accepts some states that this count refuses.
-        return MAX_FILL
+def _exact_strings(spec: TensorSpec) -> Cost:
+    state = build_state(spec)
+    if state.tensors is None or state.drive is not None:
+        return Cost(0, 0)
+    return cost(state.tensors, spec.exact_strings or affordable_strings(state.tensors))
 
 
 def _of_job(need: RuleNeed, wildcards: Any) -> Need:

@@ -1,0 +1,80 @@
+"""What the descriptions of all kinds of state share: a name, and the number of colours."""
+
+import re
+from typing import Annotated, Any, Self
+
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    model_validator,
+)
+
+from nestedquench.io.inputs import (
+    Amplitude,
+    Section,
+    Whole,
+    number_label,
+    word,
+)
+from nestedquench.model import COLOURS, MAX_COLOURS
+from nestedquench.states import spellings
+
+Text = BeforeValidator(spellings.text)
+PerColour = BeforeValidator(spellings.one_per_colour)
+NotAllZero = AfterValidator(spellings.not_all_zero)
+Amplitudes = Annotated[list[Amplitude], PerColour]
+
+
+def kind_name(value: Any) -> Any:
+    return re.sub(r"[_ –]", "-", word(value)) if isinstance(value, str) else value
+
+
+class Spec(Section):
+    """What all kinds of state share."""
+
+    kind: Annotated[str, BeforeValidator(kind_name)]
+    name: Annotated[str, AfterValidator(spellings.folder_name), Text] | None = None
+    colours: Annotated[Whole, Field(ge=2, le=MAX_COLOURS)] | None = None
+
+    @model_validator(mode="after")
+    def _one_number_of_colours(self) -> Self:
+        for source, count in self._implied_colours().items():
+            if count != self._stated_colours:
+                raise ValueError(
+                    f"{source}: has {count} colours, but the state has {self._stated_colours}"
+                )
+        return self
+
+    @property
+    def n(self) -> int:
+        """The N of SU(N): `colours`, else what the other keys imply, else the paper's."""
+        return self._stated_colours or COLOURS
+
+    @property
+    def _stated_colours(self) -> int | None:
+        """N, as far as it is known without opening a file."""
+        return self.colours or next(iter(self._implied_colours().values()), None)
+
+    @property
+    def label(self) -> str:
+        """Its name, given or made from the parameters; it names the folder of its results."""
+        plain = self.colours in (None, COLOURS) or self._implied_colours()
+        parts = [self.kind, *self._parameters(), *([] if plain else [f"colours{self.colours}"])]
+        made = re.sub(r"[^\w.+-]", "_", "-".join(parts))
+        return self.name or made[:100].rstrip(".")
+
+    def as_mapping(self) -> dict[str, Any]:
+        return self.model_dump(mode="json", exclude_none=True)
+
+    def _parameters(self) -> list[str]:
+        return []
+
+    def _implied_colours(self) -> dict[str, int]:
+        """N, by each key that fixes it."""
+        fixed = {"pauli-mps": 3, "neel": 2, "dimer": 2}
+        return {self.kind: fixed[self.kind]} if self.kind in fixed else {}
+
+
+def row_label(amplitudes: list[float | str]) -> str:
+    return "_".join(a if isinstance(a, str) else number_label(a) for a in amplitudes)

@@ -1,0 +1,120 @@
+"""The values of a state's keys, from whatever form they are typed or passed in."""
+
+import re
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from nestedquench.io.inputs import amplitude, as_list, as_row, as_rows, word
+from nestedquench.model import MAX_COLOURS
+from nestedquench.states.tensors import LEGS, check_size, checked_array
+
+_AXES = {
+    "physical": ("physical", "phys", "p", "s", "colour", "color"),
+    "left": ("left", "l", "vl"),
+    "right": ("right", "r", "vr"),
+    "site": ("site",),
+}
+
+
+def folder_name(name: str) -> str:
+    if not re.fullmatch(r"[^\W_]([\w.+-]{0,98}[\w+-])?", name):
+        raise ValueError(
+            f"{name!r} cannot name a folder in results/: use up to 100 letters, digits and "
+            "'_', '.', '+' or '-', and begin with a letter or digit"
+        )
+    return name
+
+
+def text(value: Any) -> Any:
+    return str(value) if isinstance(value, Path | int | float) else value
+
+
+def one_per_colour(values: Any) -> list[Any]:
+    values = as_row(values)
+    if not 2 <= len(values) <= MAX_COLOURS:
+        raise ValueError(f"needs 2 to {MAX_COLOURS} numbers, one for each colour, not {values}")
+    return values
+
+
+def not_all_zero(values: list[Any]) -> list[Any]:
+    if not any(values):
+        raise ValueError("must not all be zero")
+    return values
+
+
+def site_vectors(value: Any) -> list[Any]:
+    """One vector alone is a cell of one site."""
+    rows = as_rows(value)
+    is_one = len(rows) > 1 and all(
+        len(as_row(row)) == 1 and np.ndim(row) == 0 for row in rows[:MAX_COLOURS]
+    )
+    return [rows] if is_one else rows
+
+
+def equally_long(rows: list[list[Any]]) -> list[list[Any]]:
+    check_size(len(rows), 0)
+    if len(lengths := {len(row) for row in rows}) > 1:
+        raise ValueError(f"each row needs one number for each colour, but they have {lengths}")
+    return rows
+
+
+def square(rows: list[list[Any]]) -> list[list[Any]]:
+    if len(rows) != len(rows[0]):
+        raise ValueError(f"must be square, not {len(rows)} × {len(rows[0])}")
+    not_all_zero([any(row) for row in rows])
+    return rows
+
+
+def cell_colours(value: Any) -> list[Any]:
+    """[1, 2, 3], "1 2 3", "123" or "|123⟩"."""
+    colours = as_list(value)
+    if len(colours) == 1 and isinstance(colours[0], str | int):
+        plain = str(colours[0]).strip(" |⟩>〉")
+        colours = list(plain) if plain.isdecimal() else as_row(plain)
+    check_size(len(colours), 0)
+    if any(str(colour).strip() in ("0", "0.0") for colour in colours):
+        raise ValueError(
+            f"colours count from 1, and {value!r} has a 0: add 1 to each, as in [1, 2, 3]. "
+            "The colour 10 needs such a list"
+        )
+    if any(str(colour).isalpha() or re.search("[↑↓]", str(colour)) for colour in colours):
+        raise ValueError(f"colours are numbered: write {value!r} as a list such as [1, 2, 3]")
+    return colours
+
+
+def axis_names(value: Any) -> list[str]:
+    given = [word(name) for name in as_row(value)]
+    names = [next((k for k, known in _AXES.items() if name in known), "") for name in given]
+    if sorted(names) not in (sorted(LEGS), sorted(_AXES)):
+        raise ValueError(
+            f"must name {', '.join(LEGS)} in the order of the array's axes, and site if it "
+            f"stacks several tensors; not {value!r}"
+        )
+    return names
+
+
+def nested_tensors(value: Any) -> list[Any]:
+    """One tensor or a list of them, as nested lists of amplitudes, which JSON can hold."""
+    depth, inner = 0, value
+    while depth <= 5 and isinstance(inner, list | tuple) and inner:
+        depth, inner = depth + 1, inner[0]
+    if isinstance(value, str | Mapping | Path) or not isinstance(value, Iterable):
+        raise ValueError(f"must be an array or a list of arrays, not {value!r}; a path is a 'file'")
+    is_list = depth + np.ndim(inner if depth <= 5 else 0) > 3 and depth > 0
+    tensors = list(value) if is_list else [value]
+    check_size(len(tensors), 0)
+    arrays = [checked_array(_numbers(tensor)) for tensor in tensors]
+    return [
+        (np.frompyfunc(amplitude, 1, 1)(array) if array.imag.any() else array.real).tolist()
+        for array in arrays
+    ]
+
+
+def _numbers(tensor: Any, depth: int = 0) -> Any:
+    """With the arithmetic in a typed tensor done."""
+    if isinstance(tensor, list | tuple) and depth < 4:
+        return [_numbers(part, depth + 1) for part in tensor]
+    return complex(amplitude(tensor)) if isinstance(tensor, str) else tensor
