@@ -18,7 +18,7 @@ TWO_SITE, THERMAL = {"kind": "two-site"}, {"kind": "thermal"}
         (TWO_SITE | {"amplitudes": [1, 2], "colours": 3}, {}, "amplitudes: has 2 colours"),
         ({"kind": "neel", "colours": 3}, {}, "neel: has 2 colours"),
         ({"kind": "delta", "colours": 11}, {}, "colours: must be less than or equal to 10"),
-        (THERMAL | {"temperature": 0}, {}, "'ground' has the temperature 0"),
+        (THERMAL | {"temperature": 1e-9}, {}, "or 0 for the ground state"),
         (THERMAL | {"temperature": 1, "beta": 1}, {}, "not both"),
         (THERMAL | {"fields": [0, 1]}, {}, "needs 'beta' or 'temperature'"),
         (THERMAL | {"beta": 1, "fields": [0, 1], "fugacities": [1] * 3}, {}, "fields: has 2"),
@@ -29,7 +29,7 @@ TWO_SITE, THERMAL = {"kind": "two-site"}, {"kind": "thermal"}
         (THERMAL | {"beta": 1, "fugacities": [1, -1, 1]}, {}, "fugacities: entry 2"),
         (THERMAL | {"beta": 1, "like": "delta"}, {}, "leave those out"),
         (THERMAL | {"like": "ground"}, {}, "initial state of a quench"),
-        ({"kind": "product", "cell": [1, 4]}, {}, "cell: entry 2"),
+        ({"kind": "product", "cell": [1, 11]}, {}, "cell: entry 2"),
         ({"kind": "delta", "name": "../x"}, {}, "cannot name a folder"),
         ("delta", {"method": "grade"}, "did you mean 'graded'"),
         ("delta", {"cutoff": 50}, "cutoff: is not an option of method 'graded'"),
@@ -40,7 +40,7 @@ TWO_SITE, THERMAL = {"kind": "two-site"}, {"kind": "thermal"}
         ("delta", {"method": "uniform", "n_points": 4097}, "n_points: must be even"),
         ("delta", {"method": "uniform", "n_points": 64}, "too few for cutoff 50"),
         ("delta", {"method": "uniform", "n_points": 2**20}, "too many for n_eq 40"),
-        ("ground", {"method": "exact"}, "knows pauli-mps and delta"),
+        ("ground", {"method": "exact"}, "knows pauli-mps, delta"),
     ],
 )
 def test_bad_input_names_its_cause(state, options, message):

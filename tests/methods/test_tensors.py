@@ -7,7 +7,7 @@ from nestedquench.methods.mps import check_cost
 from nestedquench.states.mps import MatrixProductState
 from nestedquench.states.specs import read_spec
 from nestedquench.states.state import build_state
-from nestedquench.states.tensors import pauli_tensor
+from nestedquench.states.tensors import LEGS, pauli_tensor
 
 
 @pytest.fixture
@@ -69,7 +69,7 @@ def test_the_product_state_of_three_colours():
 def test_a_chiral_state_of_two_colours_in_a_rotated_basis(as_state, block_cyclic, disguise):
     vectors = np.array([[1, 0, 0], [1, 1, 0], [1, 1j, 0]])
     tensor = disguise(block_cyclic(*vectors[:, :, None, None]))
-    ds = nq.solve(as_state(tensor, exact_strings=4))
+    ds = nq.solve(as_state(tensor, exact_strings=4, axes=LEGS))
     assert_conserves(ds)
     assert abs(ds.charge.sel(order=3)) > 100 * ds.charge_error.sel(order=3)
     assert not ds.rho.sel(species=2).any()

@@ -34,6 +34,12 @@ def save_mat(path, **arrays):
     savemat(path, arrays, appendmat=False)
 
 
+def save_compressed_mat(path, **arrays):
+    savemat(
+        path, arrays | {"note": "text", "run": {"chi": 2}}, appendmat=False, do_compression=True
+    )
+
+
 def save_hdf5(path, **arrays):
     with h5py.File(path, "w") as file:
         file.update(arrays)
@@ -50,7 +56,7 @@ def save_mat_73(path, **arrays):
         file.write(b"MATLAB 7.3 MAT-file")
 
 
-ARCHIVES = [save_npz, save_mat, save_hdf5, save_mat_73]
+ARCHIVES = [save_npz, save_mat, save_compressed_mat, save_hdf5, save_mat_73]
 
 
 @pytest.fixture

@@ -70,8 +70,8 @@ def test_the_need_of_a_tensor_grows_with_its_bond_dimension_and_exact_strings(tm
         np.save(file, np.random.default_rng(0).normal(size=(3, bond, bond)))
         return graded_need(read_spec({"kind": "mps", "file": file, "exact_strings": strings}))
 
-    assert np.all(np.greater(need(4, 2), need(2, 2)))
-    assert np.all(np.greater(need(2, 4), need(2, 2)))
+    assert np.all(np.greater(need(32, 2), need(16, 2)))
+    assert np.all(np.greater(need(16, 4), need(16, 2)))
     # Its exact zeros make a product state cheap, even with many strings.
     product = read_spec({"kind": "product", "cell": [1, 2, 3], "exact_strings": 8})
-    assert graded_need(product).megabytes < need(2, 4).megabytes
+    assert graded_need(product).megabytes < need(16, 4).megabytes

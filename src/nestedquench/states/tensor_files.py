@@ -1,6 +1,6 @@
 """Tensors in .npy, .npz, .mat and HDF5 files. The content tells the format; nothing is unpickled.
 
-Each format lists its entries by name, and reads one only once it is chosen and its size is checked.
+Each format lists its entries by name. Sizes are checked before any data is read.
 """
 
 import re
@@ -9,7 +9,6 @@ import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from functools import partial
-from math import prod
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
@@ -18,7 +17,7 @@ import numpy as np
 from nestedquench.errors import InputError
 from nestedquench.io.files import real_path
 from nestedquench.io.inputs import unknown
-from nestedquench.states import hdf5, tenpy_mps
+from nestedquench.states import hdf5, matlab, tenpy_mps
 from nestedquench.states.tensors import LEGS, Complex, check_layout, check_size, checked_array
 
 # A file with more names than this is not searched for its tensors.
@@ -137,18 +136,13 @@ def _npz_entries(archive: zipfile.ZipFile) -> _Entries:
 
 
 def _matlab_entries(file: IO[bytes]) -> _Entries:
-    from scipy.io import loadmat, whosmat
-
-    def read(name: str, shape: tuple[int, ...], kind: str) -> list[Any]:
-        check_size(1, prod(shape))
-        with warnings.catch_warnings(action="error"):
-            array = loadmat(file, variable_names=[name])[name]
-        return list(map(_with_three_axes, array.flat if kind == "cell" else [array]))
-
-    return {
-        name: _Entry(partial(read, name, shape, kind), len(shape) > 2 or kind == "cell")
-        for name, shape, kind in whosmat(file)
-    }
+    entries = {}
+    for name, value in matlab.variables(file.read(matlab.MAX_BYTES)):
+        is_cell = isinstance(value, list) and all(isinstance(a, np.ndarray) for a in value)
+        if is_cell or isinstance(value, np.ndarray):
+            arrays = [_with_three_axes(array) for array in (value if is_cell else [value])]
+            entries[name] = _Entry(arrays.copy, is_cell or value.ndim > 2)
+    return entries
 
 
 def _hdf5_entries(
