@@ -5,7 +5,9 @@ from scipy import fft
 
 from nestedquench import model
 from nestedquench.model import Array
-from nestedquench.tba.saddle_point import RESIDUAL, softplus
+from nestedquench.tba.occupation import softplus
+
+RESIDUAL = 1e-12
 
 
 def plain_iteration(cutoff: float, n_eq: int, n_points: int) -> Array:

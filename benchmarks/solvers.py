@@ -14,12 +14,11 @@ from time import process_time
 from typing import Any, NamedTuple
 
 import numpy as np
-from plain_iteration import plain_iteration
+from plain_iteration import RESIDUAL, plain_iteration
 from threadpoolctl import threadpool_limits
 
 import nestedquench as nq
 from nestedquench.model import Array
-from nestedquench.tba.saddle_point import RESIDUAL
 
 
 class Cost(NamedTuple):
@@ -40,7 +39,7 @@ def _run(options: dict[str, Any]) -> Cost:
         if options.get("method") == "plain":
             densities = plain_iteration(50, 40, 4096)
         else:
-            densities = nq.solve("pauli-mps", **options)["particle_density"].to_numpy()
+            densities = nq.solve(**{"state": "pauli-mps"} | options)["particle_density"].to_numpy()
         return Cost(process_time() - start, _peak_mb(), _peak_mb() - before, densities)
 
 
@@ -56,7 +55,12 @@ def main() -> int:
     small, large, largest = (
         cost(f"uniform (50, 40, {n})", method="uniform", n_points=n) for n in (4096, 40960, 65536)
     )
-    graded = cost("graded, extrapolated")
+    graded, precise = (cost(f"graded, to {t:g}", tolerance=t) for t in (1e-7, 1e-10))
+    others = [
+        cost("graded, thermal", state={"kind": "thermal", "beta": 1}),
+        cost("graded, 1, 0.99, 0.98", state={"kind": "two-site", "amplitudes": [1, 0.99, 0.98]}),
+    ]
+    widest = cost("graded, delta with N = 10", 1, state={"kind": "delta", "colours": 10})
     short, long = (cost(f"graded, n_eq = {n}", n_eq=n) for n in (100, 1000))
     gap = np.abs(plain.densities - small.densities).max()
     targets = [
@@ -66,8 +70,10 @@ def main() -> int:
         ("10 x n_points, time", large.seconds / small.seconds, 0, 15),
         ("10 x n_points, memory beyond imports", large.added_mb / small.added_mb, 0, 15),
         ("uniform at 65536 points, MB", largest.peak_mb, 0, 2000),
-        ("plain / graded, time", plain.seconds / graded.seconds, 20, np.inf),
-        ("graded, MB", graded.peak_mb, 0, 1000),
+        ("plain / graded to 1e-10, time", plain.seconds / precise.seconds, 100, np.inf),
+        ("1e-10 / 1e-7, time", precise.seconds / graded.seconds, 0, 4),
+        ("other states / the paper's, time", max(o.seconds for o in others) / graded.seconds, 0, 2),
+        ("graded with N = 10, MB", widest.peak_mb, 0, 1000),
         ("10 x n_eq, time", long.seconds / short.seconds, 0, 15),
     ]
     print()

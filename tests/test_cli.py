@@ -7,7 +7,7 @@ import pytest
 
 import nestedquench as nq
 from nestedquench.cli import main
-from nestedquench.tba import saddle_point
+from nestedquench.grids import linear
 
 
 def test_solve_takes_the_same_options(tmp_path):
@@ -85,7 +85,7 @@ def test_bad_input_exits_with_2(arguments, message, tmp_path, monkeypatch, capsy
 
 
 def test_a_failed_solve_exits_with_1_and_writes_nothing(tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr(saddle_point, "_NEWTON_STEPS", 1)
+    monkeypatch.setattr(linear, "_STEPS", 1)
     assert main(["solve", "delta", "-o", str(tmp_path / "a.nc")]) == 1
     assert "did not converge" in capsys.readouterr().err
     assert not list(tmp_path.iterdir())

@@ -12,21 +12,21 @@ def test_overlap_terms_are_the_papers_sum():
     def f(m):
         return np.log(X**2 + m**2 / 4)
 
-    printed = [sum(f(n - 1 - 2 * k) - f(n - 2 * k) for k in range(n)) for n in range(1, 7)]
-    assert_allclose(model.overlap_term(6, X), printed, atol=1e-13)
+    printed = [sum(f(n - 1 - 2 * k) - f(n - 2 * k) for k in range(n)) for n in range(1, 61)]
+    n = model.string_lengths(60)
+    assert_allclose(model.overlap_term(n, (-1) ** (n + 1), X), printed, atol=1e-12)
 
 
-def test_equal_weights_give_the_papers_limit():
-    n = np.arange(1, 9)
-    assert_allclose(
-        np.exp(model.log_eta_at_infinity(np.ones(3), 8)), [(n + 1) * (n + 2) / 2 - 1] * 2
-    )
-    assert_allclose(np.exp(model.log_eta_at_infinity(np.ones(2), 8)), [n * (n + 2)])
+@pytest.mark.parametrize("colours", [2, 3, 10])
+def test_equal_weights_give_the_papers_limit(colours):
+    n, r = np.array([1.0, 2, 7, 1e10]), np.arange(1, colours)[:, None]
+    found = np.exp(model.log_eta_at_infinity(np.zeros(colours), n))
+    assert_allclose(found, n * (n + colours) / (r * (colours - r)), rtol=1e-13)
 
 
-@pytest.mark.parametrize("weights", [[1, 0.5, 0.2], [1, 1, 1e-9], [3, 1]])
+@pytest.mark.parametrize("weights", [[1, 0.5, 0.2], [1, 1, 1e-9], [3, 1], [1, 1 - 1e-9, 0.9, 0.9]])
 def test_limits_solve_the_constant_y_system_without_overflow(weights):
-    log_eta = model.log_eta_at_infinity(np.array(weights, dtype=float), 300)
+    log_eta = model.log_eta_at_infinity(np.log(weights), np.arange(1.0, 301))
     holes = np.pad(np.logaddexp(0, log_eta), ((0, 0), (1, 0)))
     other = model.adjacency(len(log_eta)) @ np.logaddexp(0, -log_eta)
     assert_allclose(2 * log_eta[:, :-1], holes[:, :-2] + holes[:, 2:] - other[:, :-1], atol=1e-10)

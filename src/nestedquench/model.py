@@ -3,23 +3,35 @@
 Profiles are indexed [species, string, node] throughout the package, on the nodes λ > 0.
 """
 
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from math import factorial
+from threading import RLock
 
 import numpy as np
+from flint import arb, ctx
 from numpy.typing import ArrayLike, NDArray
+from scipy.special import digamma, loggamma
 
 Array = NDArray[np.float64]
 
 # The paper's chain, and the default.
 COLOURS = 3
 MAX_COLOURS = 10
-SPECIES = COLOURS - 1
 CHARGE_ORDERS = range(2, 11)
+
+# Equal weights are parted by this much. That changes η_n by (n × _SPLIT)².
+_SPLIT = 1e-22
+_PRECISION_LOCK = RLock()
 
 
 def adjacency(species: int) -> Array:
     """Which species scatter on which: the Dynkin diagram of SU(species + 1)."""
     return np.eye(species, k=1) + np.eye(species, k=-1)
+
+
+def cartan(species: int) -> Array:
+    return 2 * np.eye(species) - adjacency(species)
 
 
 def string_lengths(strings: int) -> Array:
@@ -43,17 +55,19 @@ def kernel_s_slope(rapidity: ArrayLike) -> Array:
     return -np.pi * np.tanh(np.pi * np.asarray(rapidity)) * kernel_s(rapidity)
 
 
-def kernel_g(index: int, rapidity: ArrayLike) -> Array:
-    """𝒢₁ or 𝒢₂ of appendix C: 1 / [√3 (2 cosh(2πλ/3) ± 1)]."""
-    decay = np.exp(-2 * np.pi / 3 * np.abs(rapidity))
-    return decay / (np.sqrt(3) * (1 + decay**2 - (-1) ** index * decay))
+def ground_density(colours: int, rapidity: Array) -> Array:
+    """ρ_1^r = sin(πr/N) / [N (cosh(2πλ/N) - cos(πr/N))] of the ground state, as [species, λ].
+
+    It also weighs ln(1 + η_1^r) in ln Z. For N = 3 these are 𝒢₂ and 𝒢₁ of appendix C.
+    """
+    angle = np.pi / colours * np.arange(1, colours).reshape(-1, *[1] * rapidity.ndim)
+    decay = np.exp(-2 * np.pi / colours * np.abs(rapidity))
+    return 2 * decay * np.sin(angle) / (colours * (1 + decay**2 - 2 * decay * np.cos(angle)))
 
 
-def free_energy_kernels(species: int, rapidity: Array) -> Array:
-    """The weight of ln(1 + η_1^r) in ln Z, for each of the 0, 1 or 2 species that a state has."""
-    if species == SPECIES:
-        return np.array([kernel_g(2, rapidity), kernel_g(1, rapidity)])
-    return np.tile(kernel_s(rapidity), (species, 1))
+def ground_energy(colours: int) -> float:
+    """Sutherland's energy per site, (2/N) [γ + ψ(1/N)]."""
+    return float(2 / colours * (np.euler_gamma + digamma(1 / colours)))
 
 
 def bare_momentum(n: ArrayLike, rapidity: ArrayLike) -> Array:
@@ -76,10 +90,18 @@ def string_phase(n: int, m: int, same_species: bool, rapidity: Array) -> Array:
     return bare_momentum(scattering_orders(n, m, same_species), rapidity[..., None]).sum(axis=-1)
 
 
-def bare_charge(order: int, n: ArrayLike, rapidity: ArrayLike) -> Array:
+def bare_charges(orders: range, n: Array, rapidity: Array) -> Iterator[Array]:
     """c_{m+1,n}(λ) = (-1)^m i ∂^m ln[(λ + in/2)/(λ - in/2)] for real λ; order 2 is ε_n."""
-    pole = np.asarray(rapidity) + 0.5j * np.asarray(n)
-    return 2 * factorial(order - 2) * np.imag((1 / pole) ** (order - 1))
+    inverse = 1 / (rapidity + 0.5j * n)
+    power = np.full_like(inverse, 2)
+    for order in range(2, orders.stop):
+        power = power * inverse
+        if order in orders:
+            yield factorial(order - 2) * power.imag
+
+
+def bare_charge(order: int, n: Array, rapidity: Array) -> Array:
+    return next(bare_charges(range(order, order + 1), n, rapidity))
 
 
 def log_tanh_squared(rapidity: ArrayLike) -> Array:
@@ -87,33 +109,49 @@ def log_tanh_squared(rapidity: ArrayLike) -> Array:
     return 2 * np.log(np.tanh(np.pi / 2 * np.abs(rapidity)))
 
 
-def overlap_term(strings: int, rapidity: Array) -> Array:
-    """g_n(λ) = Σ_l [f_{n-1-2l} - f_{n-2l}] with f_m = ln(λ² + m²/4), as [string, node]."""
-    n = string_lengths(strings)
-    # The sum telescopes: g_n = -g_{n-1} + f_{n-1} - f_n.
-    steps = -np.log1p((2 * n - 1) / (4 * rapidity**2 + (n - 1) ** 2))
-    sign = (-1) ** n
-    return sign * np.cumsum(sign * steps, axis=0)
+def overlap_term(n: Array, sign: Array, rapidity: Array) -> Array:
+    """g_n(λ) = Σ_l [f_{n-1-2l} - f_{n-2l}] with f_m = ln(λ² + m²/4), as [string, node].
 
-
-def log_eta_at_infinity(weights: Array, strings: int) -> Array:
-    """ln η_n^(r)(λ → ∞) for positive colour weights, as [species, string].
-
-    η_n^(r) = χ_{n-1}^r χ_{n+1}^r / Π_r̄ χ_n^r̄, with χ_n^r the character of the r × n rectangle.
-    For equal weights this is the paper's (n + 1)(n + 2)/2 - 1.
+    `sign` is (-1)^(n+1). The sum is sign × ln tanh²(πλ) + 2 Re F(n/2 + iλ), for any real n, with
+    F(z) = 2 ln Γ(z + 1/2) - 2 ln Γ(z) - ln z. For large z those terms cancel, and a series holds.
     """
-    log_weights = np.log(weights) - np.log(weights).mean()
-    # Up to SU(3), the rectangles are the symmetric powers of the weights and of their inverses.
-    rows = [log_weights, -log_weights][: len(weights) - 1]
-    log_chi = np.array([_log_complete_polynomials(row, strings + 1) for row in rows])
-    log_chi = log_chi.reshape(len(rows), strings + 2)
-    return log_chi[:, :-2] + log_chi[:, 2:] - adjacency(len(rows)) @ log_chi[:, 1:-1]
+    z = n / 2 + 1j * rapidity
+    smooth = np.polyval([17 / 7168, -1 / 320, 1 / 96, -1 / 4], 1 / (z * z)) / z
+    small = np.abs(z) < 25
+    smooth[small] = 2 * (loggamma(z[small] + 0.5) - loggamma(z[small])) - np.log(z[small])
+    return sign * log_tanh_squared(2 * rapidity) + 2 * smooth.real
 
 
-def _log_complete_polynomials(log_variables: Array, degree: int) -> Array:
-    """ln h_0 … ln h_degree, by h_n(…, x) = Σ_k h_k(…) x^(n-k); logarithms avoid overflow."""
-    n = np.arange(degree + 1)
-    log_h = n * log_variables[0]
-    for log_x in log_variables[1:]:
-        log_h = n * log_x + np.logaddexp.accumulate(log_h - n * log_x)
-    return log_h
+def log_eta_at_infinity(log_weights: Sequence[float], lengths: Array) -> Array:
+    """ln η_n^r(λ → ∞) for descending colour weights w, as [species, string].
+
+    1 + η_n^r = (χ_n^r)² / (χ_n^(r-1) χ_n^(r+1)), with the characters of the r × n rectangles
+
+        χ_n^r = Σ_I Π_(i ∈ I) w_i^n Π_(j ∉ I) w_i / (w_i - w_j),
+
+    summed over the sets I of r colours. Equal weights give η = n (n + N) / [r (N - r)]. For nearly
+    equal ones the terms cancel, so they are carried with as many bits as that takes.
+    """
+    colours = len(log_weights)
+    gaps = np.maximum(-np.diff(log_weights), _SPLIT)
+    with precision(128 + colours**2 // 4 * int(-np.log2(gaps.min(initial=1)) + 1)):
+        weights = np.cumprod([arb(1), *(arb(-gap).exp() for gap in gaps)])
+        # Bit i of the index of a set says whether it holds colour i.
+        sets = np.arange(2**colours)[:, None] >> np.arange(colours) & 1 == 1
+        factors = [np.prod(weights[s, None] / (weights[s, None] - weights[~s])) for s in sets]
+        powers = np.full((1, lengths.size), arb(1))
+        for weight in weights:
+            logarithm = weight.log()
+            powers = np.vstack([powers, powers * [(logarithm * n).exp() for n in lengths.flat]])
+        terms = powers * np.array(factors, dtype=object)[:, None]
+        chi = np.array([terms[sets.sum(axis=1) == r].sum(axis=0) for r in range(colours + 1)])
+        eta = chi[1:-1] * chi[1:-1] / (chi[:-2] * chi[2:]) - 1
+    with precision(64):
+        return np.array([float(x.log()) for x in eta.flat]).reshape(colours - 1, lengths.size)
+
+
+@contextmanager
+def precision(bits: int) -> Iterator[None]:
+    """Of flint's ball arithmetic. It is one setting for the process, so threads take turns."""
+    with _PRECISION_LOCK, ctx.workprec(bits):
+        yield

@@ -49,7 +49,7 @@ def test_pauli_strings_in_any_gauge(disguise):
 def test_eta_at_infinity_follows_the_colour_weights():
     weights = np.array([0.7, 0.25, 0.05])
     rho, rho_hole = ExactStrings(MatrixProductState.from_amplitudes(np.sqrt(weights)), 4)([1e12])
-    expected = model.log_eta_at_infinity(weights, 4)
+    expected = model.log_eta_at_infinity(np.log(weights), np.arange(1.0, 5))
     assert np.log(rho_hole / rho)[..., 0] == pytest.approx(expected, abs=1e-8)
 
 

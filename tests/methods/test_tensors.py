@@ -8,6 +8,7 @@ from nestedquench.states.mps import MatrixProductState
 from nestedquench.states.specs import read_spec
 from nestedquench.states.state import build_state
 from nestedquench.states.tensors import LEGS, pauli_tensor
+from nestedquench.validation.state_checks import conservation_checks
 
 
 @pytest.fixture
@@ -38,9 +39,11 @@ def test_the_pauli_tensor_in_disguise(as_state, disguise):
         assert relative.sel(string=slice(4)).max() < 1e-9
         assert relative.max() < 1e-4
     assert_conserves(ds)
+    assert "fitted" not in ds.attrs
     known = nq.solve("pauli-mps")
     assert abs(ds.entropy - known.entropy) < 3 * ds.entropy_error < 1e-5
     assert abs(ds.entanglement_slope - known.entanglement_slope) < 1e-5
+    assert abs(ds.velocity - nq.solve("pauli-mps", rapidity=rapidity).velocity).max() < 1e-6
     found, expected = (
         nq.entanglement_entropy(d, length=100, times=[5, 50, 5e3]) for d in (ds, known)
     )
@@ -73,6 +76,8 @@ def test_a_chiral_state_of_two_colours_in_a_rotated_basis(as_state, block_cyclic
     assert_conserves(ds)
     assert abs(ds.charge.sel(order=3)) > 100 * ds.charge_error.sel(order=3)
     assert not ds.rho.sel(species=2).any()
+    # The energy current is Q_3, and it is made of the velocities.
+    assert ds.energy_current == pytest.approx(float(ds.charge_exact.sel(order=3)), abs=1e-3)
     assert ds.colour_density.min() > 0.01
     assert ds.particle_density_error.max() < 0.01
     # The profiles hold the totals, although the exact strings are integrated on other points.
@@ -92,3 +97,21 @@ def test_the_cost_is_known_before_solving(as_state, random_complex):
     state = build_state(read_spec(as_state(random_complex(3, 8, 8), exact_strings=30)))
     with pytest.raises(nq.InputError, match="GB of memory"):
         check_cost(state)
+
+
+def test_fitted_densities_are_right_and_do_not_count_as_checks():
+    ds = nq.solve({"kind": "product", "cell": [1, 1, 2], "exact_strings": 4})
+    assert ds.particle_density_error.max() < 3e-3
+    assert_conserves(ds)
+    skipped = {check.name for check in conservation_checks(ds, 1e-7) if check.skipped}
+    assert skipped == {"D(1)", "D(2)", *(f"density of colour {i}" for i in (1, 2, 3))}
+    off = ds.assign(particle_density=ds.particle_density + 0.09)
+    assert not all(check.passed for check in conservation_checks(off, 1e-7))
+
+
+def test_the_error_covers_what_more_exact_strings_change():
+    few, many = (
+        nq.solve({"kind": "product", "cell": [1, 2, 3], "exact_strings": m}) for m in (5, 14)
+    )
+    for name in ("entropy", "particle_density"):
+        assert (abs(few[name] - many[name]) < few[f"{name}_error"]).all()

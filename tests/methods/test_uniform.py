@@ -2,12 +2,13 @@
 
 import numpy as np
 import pytest
+import xarray as xr
 from numpy.testing import assert_allclose
 
 import nestedquench as nq
+from nestedquench import model
+from nestedquench.grids import linear
 from nestedquench.methods.uniform import extrapolate_meshes
-from nestedquench.tba import saddle_point
-from nestedquench.validation.state_checks import GROUND_ENERGY
 
 
 def row(ds, suffix=""):
@@ -79,10 +80,17 @@ def test_a_coarse_mesh_does_not_spoil_the_limit_of_a_smooth_state():
 
 def test_ground_state():
     ds = nq.solve("ground", "uniform", cutoff=20, n_eq=4, n_points=512)
-    assert_allclose(row(ds), [2 / 3, 1 / 3, GROUND_ENERGY, 0], atol=1e-10)
+    assert_allclose(row(ds), [2 / 3, 1 / 3, model.ground_energy(3), 0], atol=1e-10)
 
 
 def test_a_solve_that_stalls_gives_its_residual_and_a_remedy(monkeypatch):
-    monkeypatch.setattr(saddle_point, "_NEWTON_STEPS", 1)
+    monkeypatch.setattr(linear, "_STEPS", 1)
     with pytest.raises(nq.ConvergenceError, match=r"residual \d.*more n_points"):
         nq.solve("pauli-mps", "uniform", cutoff=10, n_eq=8, n_points=256)
+
+
+def test_grid_points_stack_by_their_coordinates(meshes):
+    stack = xr.concat(meshes[:2], "n_points")
+    assert stack.n_points.values.tolist() == [4096, 8192]
+    assert stack.entropy.sel(n_points=8192) == meshes[1].entropy != meshes[0].entropy
+    assert (stack.cutoff, stack.n_eq) == (50, 40)

@@ -2,9 +2,11 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 
-from nestedquench.grids import GradedGrid
+from nestedquench.grids.nodes import Cluster, Nodes
+from nestedquench.methods.resolution import graded_resolution
 from nestedquench.paper.appendix_c import driving_term, solve_appendix_c
-from nestedquench.tba.saddle_point import Drive, SaddlePoint
+from nestedquench.paper.newton import PAULI
+from nestedquench.tba.solution import find_saddle
 
 
 @pytest.mark.parametrize("rapidity", [0.2, 1.0, 2.5])
@@ -20,6 +22,7 @@ def test_the_driving_term_is_the_papers_fourier_integral(rapidity):
 
 @pytest.mark.parametrize("n_eq", [2, 7])
 def test_it_agrees_with_the_decoupled_form_at_any_truncation(n_eq):
-    grid = GradedGrid(0.01, 0.2, 200)
-    decoupled, _ = SaddlePoint(grid, Drive(singularity=1), n_eq).solve()
-    np.testing.assert_allclose(solve_appendix_c(grid, n_eq), decoupled[:, :-1], atol=1e-8)
+    nodes = Nodes(0.13, 200, clusters=(Cluster(0, 0.01, 0.5, 20),))
+    decoupled = find_saddle(graded_resolution(PAULI, 10, n_eq=n_eq), PAULI)
+    expected = decoupled.log_eta_at(nodes.points, n_eq)
+    np.testing.assert_allclose(solve_appendix_c(nodes, n_eq), expected, atol=1e-8)

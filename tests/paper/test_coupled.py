@@ -3,13 +3,14 @@ import pytest
 from scipy.integrate import quad
 
 from nestedquench import model
-from nestedquench.grids import GradedGrid, Parity
+from nestedquench.grids.base import Parity
+from nestedquench.grids.nodes import Cluster, Nodes
 from nestedquench.paper.coupled import CoupledDressing, CoupledEquations
 
 
 @pytest.fixture(scope="module")
 def equations():
-    return CoupledEquations(GradedGrid(0.02, 0.2, 1e5), 6)
+    return CoupledEquations(Nodes(0.16, 1e5, clusters=(Cluster(0, 0.02, 0.5, 14),)), 6)
 
 
 @pytest.mark.parametrize("n_eq", [1, 3, 6])
@@ -21,12 +22,12 @@ def test_eta_far_out_solves_the_cut_algebraic_equations(equations, n_eq):
 
 
 def test_eta_solves_the_printed_equation_by_adaptive_quadrature(equations):
-    grid, rapidity = equations.grid, 0.7
+    nodes, rapidity = equations.nodes, 0.7
     power = np.array([1, -1])
-    smooth = equations.log_eta(2) - power[:, None] * model.log_tanh_squared(grid.nodes)
+    smooth = equations.log_eta(2) - power[:, None] * model.log_tanh_squared(nodes.points)
 
     def log_eta(x):
-        regular = grid.interpolate(smooth, Parity.EVEN, np.abs([x]))[:, 0]
+        regular = smooth @ nodes.interpolation(np.array([x]))[Parity.EVEN][0]
         return regular + power * model.log_tanh_squared(x)
 
     def integrand(x):
@@ -39,7 +40,7 @@ def test_eta_solves_the_printed_equation_by_adaptive_quadrature(equations):
 
 
 def test_a_full_first_string_has_the_densities_of_the_ground_state(equations):
-    nodes = equations.grid.nodes
+    nodes = equations.nodes.points
     rho_total = CoupledDressing(equations, np.ones((1, nodes.size))).slope(1)[:, 0] / (2 * np.pi)
-    expected = [model.kernel_g(2, nodes), model.kernel_g(1, nodes)]
+    expected = model.ground_density(3, nodes)
     np.testing.assert_allclose(rho_total, expected, atol=1e-7)

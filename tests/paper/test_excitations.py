@@ -24,7 +24,7 @@ def test_every_check_passes(ds):
     assert failed(ds) == []
 
 
-@pytest.mark.parametrize(("name", "rows"), [("momentum", 4), ("energy", 2), ("charge", 2)])
+@pytest.mark.parametrize(("name", "rows"), [("momentum", 5), ("energy", 3), ("charge", 2)])
 def test_the_checks_see_an_error_of_one_in_a_thousand(ds, name, rows):
     key = f"dressed_{name}"
     assert len(failed(ds.assign({key: 1.001 * ds[key]}))) == rows

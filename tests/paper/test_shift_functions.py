@@ -5,7 +5,7 @@ import pytest
 from scipy.integrate import quad
 
 from nestedquench import model
-from nestedquench.grids import GradedGrid
+from nestedquench.grids.nodes import Nodes
 from nestedquench.paper.coupled import CoupledDressing, CoupledEquations
 from nestedquench.paper.shift_functions import ShiftFunctions
 
@@ -14,11 +14,11 @@ ADDED = np.array([-1.2, 0.0, 0.4])
 
 @pytest.fixture(scope="module")
 def equations():
-    return CoupledEquations(GradedGrid(0.5, 0.1, 1e4), 1)
+    return CoupledEquations(Nodes(0.08, 1e4), 1)
 
 
 def shift(equations, filling):
-    uniform = np.full((1, equations.grid.nodes.size), filling)
+    uniform = np.full((1, equations.nodes.size), filling)
     return ShiftFunctions(CoupledDressing(equations, uniform), 1, ADDED)
 
 
@@ -38,7 +38,7 @@ def test_shift_functions_are_the_fourier_solution(equations):
 
 def test_the_ground_state_has_sutherlands_dispersion(equations):
     ground = shift(equations, 1.0)
-    energy = [-2 * np.pi * model.kernel_g(index, ADDED) for index in (2, 1)]
+    energy = -2 * np.pi * model.ground_density(3, ADDED)
     slope = np.tanh(np.pi * ADDED / 3)
     momentum = [2 * np.arctan(np.sqrt(3) * slope), 2 * np.arctan(slope / np.sqrt(3))]
     np.testing.assert_allclose(ground.dressed_charge(2)[:, 0], energy, atol=1e-6)

@@ -29,7 +29,15 @@ MESH = "results/pauli-mps/uniform/cutoff10_neq8_npoints{}.nc"
 
 def test_validation_is_stored_and_printed(finished):
     table = pd.read_csv(finished.results / "validation.csv")
-    assert list(table) == ["state", "check", "computed", "expected", "tolerance", "passed"]
+    assert list(table) == [
+        "state",
+        "check",
+        "computed",
+        "expected",
+        "tolerance",
+        "passed",
+        "skipped",
+    ]
     assert table.passed.all() and len(table) > 20
     assert f"{len(table)} of {len(table)} checks passed" in finished.output
     page = (finished.results / "figures" / "validation.html").read_text(encoding="utf-8")
@@ -120,9 +128,9 @@ def test_a_killed_run_resumes_on_one_core_to_the_same_numbers(finished, study):
 @pytest.mark.slow
 def test_a_grid_point_that_stalls_names_itself_and_spares_the_others(study):
     study.on_every_start(
-        "from nestedquench.grids import UniformGrid as Grid\n"
-        "solver = Grid.solver\n"
-        "Grid.solver = lambda g, *a: (lambda f: 0 * f) if g.nodes.size == 256 else solver(g, *a)\n"
+        "from nestedquench.grids.linear import LinearProblem as Problem\n"
+        "step = Problem._step\n"
+        "Problem._step = lambda p, *a: 0 if p.grid.points.size == 256 else step(p, *a)\n"
     )
     output = study.run("--cores", "1", LIMIT, fails=True)
     log = "results/pauli-mps/logs/uniform_cutoff10_neq8_npoints512.log"

@@ -84,7 +84,7 @@ use rule graded as ground_state with:
     resources:
         **request(Need(megabytes=120, seconds=1)),
     params:
-        state=json.dumps("ground"),
+        state=lambda w: json.dumps({"kind": "ground", "colours": STATES[w.state].n}),
         options={"tolerance": STUDY.tolerance},
         code=CODE["solver"],
 

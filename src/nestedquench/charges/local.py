@@ -21,7 +21,7 @@ def exact_values(state: State) -> dict[str, Array]:
     """By the names of a steady state's variables."""
     if state.tensors is None:
         # Without fugacities, symmetry fixes the densities.
-        equal = (state.log_weights == 0).all()
+        equal = (state.log_weights == state.log_weights[0]).all()
         return _densities(np.full(state.colours, 1 / state.colours)) if equal else {}
     charges = local_charges(state.tensors)
     if not state.no_entanglement:

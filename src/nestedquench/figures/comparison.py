@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
@@ -12,7 +13,8 @@ from nestedquench.figures.style import COLOURS, DASHES, SPECIES_COLOURS, panels
 def thermal(steady_state: xr.Dataset, thermal: xr.Dataset) -> Figure:
     """How the steady state differs from the Gibbs state of the same energy and colour densities."""
     figure, (first, second, content) = panels(3, height=2.6)
-    for species, colour in SPECIES_COLOURS.items():
+    for species in steady_state["species"].to_numpy():
+        colour = SPECIES_COLOURS[species]
         for state, dashes, marker in ((steady_state, "-", "o"), (thermal, "--", "x")):
             style: dict[str, Any] = {"color": colour, "linestyle": dashes}
             for n, panel in ((1, first), (2, second)):
@@ -43,7 +45,7 @@ def states(*steady_states: xr.Dataset) -> Figure:
     for index, state in enumerate(steady_states):
         colour = COLOURS[index % len(COLOURS)]
         style: dict[str, Any] = {"color": colour, "linestyle": DASHES[index % len(DASHES)]}
-        for species, panel in ((1, first), (2, second)):
+        for species, panel in zip(state["species"].to_numpy(), (first, second), strict=False):
             rho = window(state["rho"].sel(species=species, string=1), "rapidity", 3)
             panel.plot(rho["rapidity"], rho, **style)
             panel.set(
@@ -62,7 +64,8 @@ def states(*steady_states: xr.Dataset) -> Figure:
         )
     for panel in (first, second):
         panel.set_ylim(0, None)
-    content.set(xlabel="$n$", ylabel="$D_n^{(1)} + D_n^{(2)}$", yscale="log", xticks=range(1, 9))
-    entropy.set(xlabel="energy per site", ylabel=r"$S_{\mathrm{YY}}$", ylim=(-0.05, 1.15))
+    content.set(xlabel="$n$", ylabel=r"$\sum_r D_n^{(r)}$", yscale="log", xticks=range(1, 9))
+    top = np.log(max(state.sizes["colour"] for state in steady_states))
+    entropy.set(xlabel="energy per site", ylabel=r"$S_{\mathrm{YY}}$", ylim=(-0.05, 1.05 * top))
     figure.legend(loc="outside lower center", ncols=3)
     return figure

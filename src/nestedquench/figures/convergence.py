@@ -24,7 +24,8 @@ def charges(convergence: xr.Dataset) -> Figure:
 
 
 def densities(convergence: xr.Dataset) -> Figure:
-    curves: Curves = {f"D^{{({r})}}": ("particle_density", {"species": r}) for r in (1, 2)}
+    species = np.unique(convergence["species"][[0, -1]])
+    curves: Curves = {f"D^{{({r})}}": ("particle_density", {"species": r}) for r in species}
     if "quench_action" in convergence:
         curves[r"S_{\mathrm{QA}}"] = ("quench_action", {})
     return _three_axes(convergence, curves)
@@ -72,7 +73,7 @@ def accuracy_time(timing: pd.DataFrame) -> Figure:
             "uniform mesh, each grid point",
             {"marker": "o", "linestyle": "", "fillstyle": "none"},
         ),
-        ("graded", r"graded grid, $N_{\mathrm{eq}} \to \infty$", {"marker": "s", "linestyle": ""}),
+        ("graded", "graded nodes, all strings", {"marker": "s", "linestyle": ""}),
     ):
         rows = timing[timing["method"] == method]
         panel.loglog(rows["seconds"], rows["relative_density_error"], label=label, **style)

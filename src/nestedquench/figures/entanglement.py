@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from nestedquench.figures.paper import draw_strings
-from nestedquench.figures.style import SPECIES_COLOURS, TOTAL, panels
+from nestedquench.figures.style import SPECIES_COLOURS, TOTAL, panels, species_panels
 
 _TIME = r"$2 v_{\mathrm{max}} t / \ell$"
 
@@ -35,10 +35,10 @@ def light_cone(_entanglement: xr.Dataset) -> Figure:
 
 def entanglement(curves: xr.Dataset) -> Figure:
     """Figure 6."""
-    figure, (total, *by_species) = panels(3, height=2.5)
+    figure, (total, *by_species) = species_panels(curves, before=1, height=2.5)
     _draw_shares(total, curves["scaled_time"], curves, "entanglement_entropy")
     total.set(xlabel=_TIME, ylabel=r"$S_\ell(t) / \ell$", xlim=(0, 10))
-    for species, panel in zip((1, 2), by_species, strict=True):
+    for species, panel in enumerate(by_species, 1):
         draw_strings(
             panel, curves["entanglement_entropy_by_string"].sel(species=species), "scaled_time", 10
         )
@@ -65,7 +65,8 @@ def mutual_information(curves: xr.Dataset) -> Figure:
 
 def _draw_shares(panel: Axes, time: xr.DataArray, curves: xr.Dataset, name: str) -> None:
     panel.plot(time, curves[name], color=TOTAL, label="total")
-    for species, colour in SPECIES_COLOURS.items():
+    for species in curves["species"].to_numpy():
+        colour = SPECIES_COLOURS[species]
         share = curves[f"{name}_by_species"].sel(species=species)
         panel.plot(time, share, color=colour, linestyle="--", linewidth=1, label=f"$r = {species}$")
 

@@ -5,7 +5,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from nestedquench.figures.style import COLOURS, DASHES, SPECIES_COLOURS, panels
+from nestedquench.figures.style import COLOURS, DASHES, SPECIES_COLOURS, species_panels
 
 _STRINGS = 4
 
@@ -15,8 +15,8 @@ def root_densities(steady_state: xr.Dataset) -> Figure:
     boost = 10 if '"kind": "pauli-mps"' in steady_state.attrs["state_spec"] else 1
     n = steady_state["string"]
     rescaled = steady_state["rho"] * n**2 * xr.where(n % 2, 1, boost)
-    figure, axes = panels(2)
-    for species, panel in zip((1, 2), axes, strict=True):
+    figure, axes = species_panels(steady_state)
+    for species, panel in enumerate(axes, 1):
         draw_strings(panel, rescaled.sel(species=species), "rapidity", 5)
         symbol = r"\tilde\rho" if boost > 1 else r"n^2 \rho"
         panel.set(
@@ -27,8 +27,8 @@ def root_densities(steady_state: xr.Dataset) -> Figure:
 
 def bound_states(steady_state: xr.Dataset) -> Figure:
     """Figure 2."""
-    figure, axes = panels(2)
-    for species, panel in zip((1, 2), axes, strict=True):
+    figure, axes = species_panels(steady_state)
+    for species, panel in enumerate(axes, 1):
         part = steady_state.sel(species=species, string=slice(10))
         total = float(part["particle_density"])
         share = part["string_density"] / total if total > 0 else part["string_density"]
@@ -42,8 +42,8 @@ def bound_states(steady_state: xr.Dataset) -> Figure:
 
 def ground_state(steady_state: xr.Dataset, ground_state: xr.Dataset) -> Figure:
     """Figure 3."""
-    figure, axes = panels(2)
-    for species, panel in zip((1, 2), axes, strict=True):
+    figure, axes = species_panels(steady_state)
+    for species, panel in enumerate(axes, 1):
         for state, label, colour, dashes in (
             (steady_state, "steady state", SPECIES_COLOURS[species], "-"),
             (ground_state, "ground state", "black", "--"),
@@ -58,12 +58,14 @@ def ground_state(steady_state: xr.Dataset, ground_state: xr.Dataset) -> Figure:
 
 def velocities(steady_state: xr.Dataset) -> Figure:
     """Figure 5."""
-    figure, axes = panels(2)
-    for species, panel in zip((1, 2), axes, strict=True):
+    figure, axes = species_panels(steady_state)
+    for species, panel in enumerate(axes, 1):
         panel.axhline(0, color="0.8", linewidth=0.6)
         draw_strings(panel, steady_state["velocity"].sel(species=species), "rapidity", 10)
         panel.set(xlabel=r"$\lambda$", ylabel=rf"$v_n^{{({species})}}(\lambda)$")
-    axes[1].set_ylim(axes[0].get_ylim())
+    highest = max(panel.get_ylim()[1] for panel in axes)
+    for panel in axes:
+        panel.set_ylim(min(panel.get_ylim()[0], -highest), highest)
     return figure
 
 

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
+import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
@@ -11,7 +12,23 @@ from matplotlib.rcsetup import cycler
 from nestedquench.io.files import atomic_path
 
 TOTAL = "#B0309B"
-SPECIES_COLOURS = {1: "#D1342C", 2: "#1F5FB4"}
+_SPECIES = "#D1342C #1F5FB4 #2E9147 #E08A00 #17A2B8 #7A4E2D #6A5ACD #7F7F7F #9AA316"
+SPECIES_COLOURS = dict(
+    enumerate(
+        [
+            "#D1342C",
+            "#1F5FB4",
+            "#2E9147",
+            "#E08A00",
+            "#17A2B8",
+            "#7A4E2D",
+            "#6A5ACD",
+            "#7F7F7F",
+            "#9AA316",
+        ],
+        1,
+    )
+)
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
 DASHES = ["-", "--", "-.", ":"]
@@ -45,6 +62,20 @@ def panels(columns: int, rows: int = 1, height: float = 2.7) -> tuple[Figure, li
         for index, panel in enumerate(axes):
             panel.set_title(f"({chr(ord('a') + index)})", loc="left")
     return figure, axes
+
+
+def species_panels(
+    ds: xr.Dataset, before: int = 0, height: float = 2.7
+) -> tuple[Figure, list[Axes]]:
+    """A panel for each species, after `before` others, in rows of three at most."""
+    count = before + ds.sizes["species"]
+    columns = 2 if count == 4 else min(count, 3)
+    figure, axes = panels(columns, -(-count // columns), height)
+    for unused in axes[count:]:
+        unused.remove()
+    if count == 1:
+        figure.set_figwidth(4.2)
+    return figure, axes[:count]
 
 
 def save(figure: Figure, path: str | Path) -> None:

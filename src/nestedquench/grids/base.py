@@ -1,62 +1,66 @@
-"""What the integral equations ask of a grid.
+"""What the integral equations ask of a grid in λ.
 
-Every linear problem of the thermodynamic Bethe ansatz has the form
-
-    f = source + s ∗ (K f),
-
-where the coupling K is local in λ and tridiagonal in the string length.
+A grid holds two sorts of function, along the last axis of an array. Those that s∗ has smoothed,
+the unknowns, have coefficients of the grid's choice. Those with singularities or edges, such as
+the filling, have their values at `points`.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from enum import IntEnum
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
-import numpy as np
-
+from nestedquench.grids.strings import Strings
 from nestedquench.model import Array
-
-Solver = Callable[[Array], Array]
 
 
 class Parity(IntEnum):
-    """Symmetry under λ → -λ; it lets a grid keep the nodes λ > 0 only."""
+    """Symmetry under λ → -λ; it lets a grid keep λ > 0 only."""
 
     EVEN = 1
     ODD = -1
 
 
-@dataclass(frozen=True)
-class Coupling:
-    """(K f)[r, n] = below[r, n] f[r, n-1] + Σ_q across[r, q, n] f[q, n] + above[r, n] f[r, n+1]."""
-
-    below: Array
-    across: Array
-    above: Array
-
-    def __call__(self, f: Array) -> Array:
-        result = np.einsum("rqnx,qnx->rnx", self.across, f)
-        result[:, 1:] += self.below[:, 1:] * f[:, :-1]
-        result[:, :-1] += self.above[:, :-1] * f[:, 1:]
-        return result
-
-
 class Grid(Protocol):
-    """Nodes λ > 0. Functions are sampled along their last axis."""
+    points: Array
+    weights: dict[Parity, Array]
+    """g @ weights[parity] integrates g over the whole line."""
+    scales: Array
+    """The length in λ over which each coefficient acts."""
+    logarithm: Array
+    """ℓ at the points, where ℓ + 2 s ∗ ℓ = ln tanh²(πλ/2)."""
 
-    nodes: Array
-    weights: Array
-    """f @ weights integrates an even function over the whole line."""
-    singular_defect: Array
-    """What `convolve` misses of s ∗ ln tanh²(πλ/2), where the grid knows it."""
-    weights_defect: float
-    """What the weights miss of ∫ ln tanh²(πλ/2), likewise."""
+    def coefficients(self, function: Callable[[Array], Array], parity: Parity) -> Array:
+        """Of a smooth function of λ."""
 
-    def convolve(self, f: Array, parity: Parity) -> Array:
-        """s ∗ f."""
+    def at_points(self, f: Array, parity: Parity) -> Array:
+        """From coefficients to values."""
 
-    def solver(self, coupling: Coupling, parity: Parity, accuracy: float) -> Solver:
-        """source ↦ f. A grid that iterates may stop at the given relative accuracy."""
+    def at(self, f: Array, parity: Parity, rapidity: Array) -> Array:
+        """From coefficients to values at any λ. Past the grid's end they stay constant."""
 
-    def interpolate(self, f: Array, parity: Parity, rapidity: Array) -> Array:
-        """A smooth f at any λ ≥ 0; past the last node it stays constant."""
+    def convolve(self, g: Array, parity: Parity) -> Array:
+        """From the values of g to the coefficients of s ∗ g."""
+
+    def curvature(self, f: Array, parity: Parity) -> Array:
+        """f - 2 s ∗ f ≈ -f″/8, to full relative accuracy where f is wide."""
+
+    def spectrum(self, parity: Parity) -> Array:
+        """The eigenvalues of `curvature`."""
+
+    def to_modes(self, f: Array, parity: Parity) -> Array:
+        """From coefficients to the amplitudes of the eigenvectors of `curvature`."""
+
+    def from_modes(self, modes: Array, parity: Parity) -> Array:
+        """The inverse of `to_modes`."""
+
+
+class Resolution(NamedTuple):
+    """Where the equations are solved, and the error that their iteration may leave."""
+
+    grid: Grid
+    strings: Strings
+    accuracy: float
+
+
+def half_line_weights(weights: Array) -> dict[Parity, Array]:
+    return {Parity.EVEN: weights, Parity.ODD: 0 * weights}

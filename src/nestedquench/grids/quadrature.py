@@ -18,25 +18,26 @@ _TOLERANCE = 1e-13
 _MAX_PANELS = 200
 
 
-def integrate(function: Callable[[Array], Array]) -> tuple[Array, Array]:
-    """The integrals of functions that are sampled along their last axis, and their errors."""
+def adapted(function: Callable[[Array], Array]) -> tuple[Array, Array]:
+    """Points and weights that integrate some functions, which are sampled along their last axis."""
 
-    def on_panels(centres: Array, half_width: float) -> Array:
-        t = centres[:, None] + half_width * _NODES
-        values = _CORE * function(_CORE * np.sinh(t).ravel())
-        return (values.reshape(*values.shape[:-1], *t.shape) * np.cosh(t)) @ _WEIGHTS * half_width
+    def panels(centres: Array, half_width: float) -> Array:
+        t = centres[..., None] + half_width * _NODES
+        return _CORE * np.array([np.sinh(t), np.cosh(t) * _WEIGHTS * half_width])
+
+    def integrals(centres: Array, half_width: float) -> Array:
+        points, weights = panels(centres, half_width)
+        return (function(points.ravel()).reshape(-1, *points.shape) * weights).sum(axis=-1)
 
     centres, half_width = np.arange(1.0 - _REACH, _REACH, 2), 1.0
-    coarse = on_panels(centres, half_width)
-    total, error = np.zeros((2, *coarse.shape[:-1]))
+    coarse, settled = integrals(centres, half_width), []
     while centres.size:
-        half_width /= 2
-        centres = centres[:, None] + [-half_width, half_width]
-        halves = on_panels(centres.ravel(), half_width).reshape(*coarse.shape, 2)
-        change = np.abs(halves.sum(axis=-1) - coarse)
-        done = (change < _TOLERANCE).reshape(-1, len(centres)).all(axis=0)
+        parts = centres[:, None] + [-half_width / 2, half_width / 2]
+        halves = integrals(parts, half_width / 2)
+        done = (np.abs(halves.sum(axis=-1) - coarse) < _TOLERANCE).all(axis=0)
         done |= np.count_nonzero(~done) > _MAX_PANELS
-        total += halves[..., done, :].sum(axis=(-2, -1))
-        error += change[..., done].sum(axis=-1)
-        centres, coarse = centres[~done].ravel(), halves[..., ~done, :].reshape(*total.shape, -1)
-    return total, error
+        settled.append(panels(centres[done], half_width).reshape(2, -1))
+        centres, coarse = parts[~done].ravel(), halves[:, ~done].reshape(len(halves), -1)
+        half_width /= 2
+    points, weights = np.hstack(settled)
+    return points, weights

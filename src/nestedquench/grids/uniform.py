@@ -1,77 +1,77 @@
 """The paper's grid: N_points midpoints on [-Λ, Λ], with plain quadrature.
 
-Functions continue past ±Λ by reflection, so s∗ is diagonal in cosine or sine modes. The
-logarithm at λ = 0 gets no special care, which makes the error first order in the spacing.
+Functions continue past ±Λ by reflection, so s∗ is diagonal in cosine or sine modes, and those are
+the coefficients. The logarithm at λ = 0 gets no special care, which makes the error first order in
+the spacing.
 """
+
+from collections.abc import Callable
 
 import numpy as np
 from scipy import fft
-from scipy.interpolate import CubicSpline
-from scipy.sparse.linalg import LinearOperator, gmres
 
-from nestedquench.grids.base import Coupling, Parity, Solver
-from nestedquench.model import Array
+from nestedquench.grids.base import Parity, half_line_weights
+from nestedquench.grids.lagrange import stencils
+from nestedquench.model import Array, log_tanh_squared
 
-_KRYLOV_VECTORS = 40
-_RESTARTS = 10
+# Of the interpolating polynomials, in points.
+_WIDTH = 8
 
 
 class UniformGrid:
     def __init__(self, cutoff: float, n_points: int) -> None:
         spacing = 2 * cutoff / n_points
         index = np.arange(n_points // 2)
-        self.nodes = (index + 0.5) * spacing
-        self.weights = np.full(index.size, 2 * spacing)
-        self.singular_defect = np.zeros(index.size)
-        self.weights_defect = 0.0
+        self.points = (index + 0.5) * spacing
+        self.weights = half_line_weights(np.full(index.size, 2 * spacing))
+        self.scales = np.zeros(index.size)
         self._symbol = {
             Parity.EVEN: _sampled_kernel_transform(np.pi * index / cutoff, spacing),
             Parity.ODD: _sampled_kernel_transform(np.pi * (index + 0.5) / cutoff, spacing),
         }
+        driving_term = self.coefficients(log_tanh_squared, Parity.EVEN)
+        self.logarithm = self.at_points(
+            driving_term / (1 + 2 * self._symbol[Parity.EVEN]), Parity.EVEN
+        )
 
-    def convolve(self, f: Array, parity: Parity) -> Array:
-        return _from_modes(self._symbol[parity] * _to_modes(f, parity), parity)
+    def coefficients(self, function: Callable[[Array], Array], parity: Parity) -> Array:
+        return _modes(function(self.points), parity)
 
-    def solver(self, coupling: Coupling, parity: Parity, accuracy: float) -> Solver:
-        """GMRES, preconditioned by the coupling at λ = Λ, which does not mix the modes."""
-        parts = (coupling.below, coupling.across, coupling.above)
-        far = Coupling(*(part[..., -1:] for part in parts))
-        near = Coupling(*(part - part[..., -1:] for part in parts))
-        symbol = self._symbol[parity]
-        solve_far = _mode_solver(far, symbol)
-        shape, size = coupling.below.shape, coupling.below.size
+    def at_points(self, f: Array, parity: Parity) -> Array:
+        if parity is Parity.EVEN:
+            return fft.idct(f, 2, norm="ortho")
+        return fft.idst(f, 4, norm="ortho")
 
-        def preconditioned(f: Array) -> Array:
-            modes = symbol * _to_modes(near(f.reshape(shape)), parity)
-            return f - _from_modes(solve_far(modes), parity).ravel()
+    def at(self, f: Array, parity: Parity, rapidity: Array) -> Array:
+        position = np.minimum(np.abs(rapidity), self.points[-1]) / (2 * self.points[0]) - 0.5
+        lowest = np.floor(position).astype(int) + 1 - _WIDTH // 2
+        stencil = np.arange(float(_WIDTH))
+        index, weights = stencils(stencil, 0 * lowest, position - lowest, _WIDTH)
+        # Past either end, the points are mirror images.
+        index += lowest[:, None]
+        columns = np.pad(np.arange(self.points.size), _WIDTH, "symmetric")[index + _WIDTH]
+        weights *= np.where(index < 0, parity, 1)
+        result = (self.at_points(f, parity)[..., columns] * weights).sum(axis=-1)
+        return result if parity is Parity.EVEN else np.sign(rapidity) * result
 
-        def solve(source: Array) -> Array:
-            # The callers judge the true residual, so GMRES's own verdict is not needed.
-            f, _ = gmres(
-                LinearOperator((size, size), preconditioned, dtype=float),
-                _from_modes(solve_far(_to_modes(source, parity)), parity).ravel(),
-                rtol=accuracy,
-                restart=_KRYLOV_VECTORS,
-                maxiter=_RESTARTS,
-            )
-            return f.reshape(shape)
+    def convolve(self, g: Array, parity: Parity) -> Array:
+        return self._symbol[parity] * _modes(g, parity)
 
-        return solve
+    def curvature(self, f: Array, parity: Parity) -> Array:
+        return self.spectrum(parity) * f
 
-    def interpolate(self, f: Array, parity: Parity, rapidity: Array) -> Array:
-        # A few mirrored nodes give the spline its parity at λ = 0.
-        mirror = slice(min(16, self.nodes.size - 1), None, -1)
-        nodes = np.concatenate([-self.nodes[mirror], self.nodes])
-        values = np.concatenate([parity * f[..., mirror], f], axis=-1)
-        return CubicSpline(nodes, values, axis=-1)(np.minimum(rapidity, self.nodes[-1]))
+    def spectrum(self, parity: Parity) -> Array:
+        return 1 - 2 * self._symbol[parity]
 
+    def to_modes(self, f: Array, parity: Parity) -> Array:
+        return f
 
-def _to_modes(f: Array, parity: Parity) -> Array:
-    return fft.dct(f, 2) if parity is Parity.EVEN else fft.dst(f, 4)
+    def from_modes(self, modes: Array, parity: Parity) -> Array:
+        return modes
 
 
-def _from_modes(modes: Array, parity: Parity) -> Array:
-    return fft.idct(modes, 2) if parity is Parity.EVEN else fft.idst(modes, 4)
+def _modes(g: Array, parity: Parity) -> Array:
+    return fft.dct(g, 2, norm="ortho") if parity is Parity.EVEN else fft.dst(g, 4, norm="ortho")
 
 
 def _sampled_kernel_transform(k: Array, spacing: float) -> Array:
@@ -79,28 +79,3 @@ def _sampled_kernel_transform(k: Array, spacing: float) -> Array:
     aliases = 2 * np.pi / spacing * np.arange(-6, 7)[:, None]
     decay = np.exp(-np.abs(k + aliases) / 2)
     return np.sum(decay / (1 + decay**2), axis=0)
-
-
-def _mode_solver(coupling: Coupling, symbol: Array) -> Solver:
-    """Solve f = source + ŝ K f for a constant K: Thomas's algorithm in n, all modes at once."""
-    species, strings, _ = coupling.below.shape
-    below, above = symbol * coupling.below, symbol * coupling.above
-    inverse = np.empty((strings, species, species, symbol.size))
-    for n in range(strings):
-        pivot = np.eye(species)[..., None] - symbol * coupling.across[:, :, n]
-        if n > 0:
-            pivot -= below[:, None, n] * inverse[n - 1] * above[None, :, n - 1]
-        # LAPACK's overhead for each mode would dominate the common case of 1 × 1 blocks.
-        inverse[n] = 1 / pivot if species == 1 else np.linalg.inv(pivot.T).T
-
-    def solve(source: Array) -> Array:
-        f = source.copy()
-        for n in range(strings):
-            if n > 0:
-                f[:, n] += below[:, n] * f[:, n - 1]
-            f[:, n] = np.einsum("rqk,qk->rk", inverse[n], f[:, n])
-        for n in reversed(range(strings - 1)):
-            f[:, n] += np.einsum("rqk,qk->rk", inverse[n], above[:, n] * f[:, n + 1])
-        return f
-
-    return solve

@@ -1,43 +1,67 @@
-"""The graded grid on both signs of λ, for states that need not be symmetric under reflection.
+"""The graded grid on both signs of λ, for fillings that are not even.
 
-A function is split into its even and odd parts, which the grid of the half line convolves.
+The coefficients are those of a function's even part, followed by those of its odd part. So the
+argument `parity` has no effect.
 """
+
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from nestedquench.grids import Coupling, GradedGrid, Parity, Solver
+from nestedquench.grids.base import Parity
+from nestedquench.grids.graded import GradedGrid
 from nestedquench.model import Array
 
 
-class WholeLineGrid(GradedGrid):
-    """Nodes of both signs. `parity` counts only if `symmetric` promises even couplings."""
+class WholeLineGrid:
+    def __init__(self, half: GradedGrid) -> None:
+        self.half = half
+        self.points = mirrored(half.points, Parity.ODD)
+        self.weights = dict.fromkeys(Parity, mirrored(half.weights[Parity.EVEN], Parity.EVEN) / 2)
+        self.scales = np.tile(half.scales, 2)
+        self.logarithm = mirrored(half.logarithm, Parity.EVEN)
 
-    def __init__(self, half: GradedGrid, symmetric: bool) -> None:
-        self._half, self._symmetric = half, symmetric
-        self.nodes = _mirrored(half.nodes, Parity.ODD)
-        self.weights = _mirrored(half.weights, Parity.EVEN) / 2
-        self.singular_defect = _mirrored(half.singular_defect, Parity.EVEN)
-        expand = np.vstack([_mirrored(u.T, parity) for parity, (u, _) in half._factors.items()]).T
-        compress = np.vstack([_mirrored(v, parity) / 2 for parity, (_, v) in half._factors.items()])
-        self._factors = dict.fromkeys(Parity, (expand, compress))
+    def coefficients(self, function: Callable[[Array], Array], parity: Parity) -> Array:
+        return _split(function(mirrored(self.half.nodes.points, Parity.ODD)))
 
-    def solver(self, coupling: Coupling, parity: Parity, accuracy: float) -> Solver:
-        if not self._symmetric:
-            return super().solver(coupling, parity, accuracy)
-        right = ..., slice(self._half.nodes.size, None)
-        half = Coupling(coupling.below[right], coupling.across[right], coupling.above[right])
-        solve = self._half.solver(half, parity, accuracy)
-        return lambda source: _mirrored(solve(source[right]), parity)
+    def at_points(self, f: Array, parity: Parity) -> Array:
+        even, odd = (self.half.at_points(*part) for part in _parts(f))
+        return np.concatenate([(even - odd)[..., ::-1], even + odd], axis=-1)
 
-    def interpolate(self, f: Array, parity: Parity, rapidity: Array) -> Array:
-        """A smooth f of any parity, at λ of either sign."""
-        left, right = np.split(f, 2, axis=-1)
-        even, odd = (
-            self._half.interpolate((right + part * left[..., ::-1]) / 2, part, np.abs(rapidity))
-            for part in (Parity.EVEN, Parity.ODD)
-        )
-        return even + np.sign(rapidity) * odd
+    def at(self, f: Array, parity: Parity, rapidity: Array) -> Array:
+        even, odd = (self.half.at(*part, rapidity) for part in _parts(f))
+        return even + odd
+
+    def convolve(self, g: Array, parity: Parity) -> Array:
+        return _each(self.half.convolve, _split(g))
+
+    def curvature(self, f: Array, parity: Parity) -> Array:
+        return _each(self.half.curvature, f)
+
+    def spectrum(self, parity: Parity) -> Array:
+        return np.concatenate([self.half.spectrum(part) for part in Parity])
+
+    def to_modes(self, f: Array, parity: Parity) -> Array:
+        return _each(self.half.to_modes, f)
+
+    def from_modes(self, modes: Array, parity: Parity) -> Array:
+        return _each(self.half.from_modes, modes)
 
 
-def _mirrored(f: Array, parity: Parity) -> Array:
-    return np.concatenate([parity * f[..., ::-1], f], axis=-1)
+def mirrored(g: Array, parity: Parity) -> Array:
+    """From λ > 0 to both signs, ascending."""
+    return np.concatenate([parity * g[..., ::-1], g], axis=-1)
+
+
+def _split(g: Array) -> Array:
+    """From ascending λ to the even and the odd part."""
+    left, right = np.split(g / 2, 2, axis=-1)
+    return np.concatenate([right + parity * left[..., ::-1] for parity in Parity], axis=-1)
+
+
+def _parts(f: Array) -> Iterator[tuple[Array, Parity]]:
+    return zip(np.split(f, 2, axis=-1), Parity, strict=True)
+
+
+def _each(operation: Callable[[Array, Parity], Array], f: Array) -> Array:
+    return np.concatenate([operation(*part) for part in _parts(f)], axis=-1)

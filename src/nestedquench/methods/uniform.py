@@ -6,26 +6,34 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from nestedquench.grids import UniformGrid, extrapolation
-from nestedquench.methods.resolution import reporting_axis
+from nestedquench.grids import extrapolation
+from nestedquench.grids.base import Resolution
+from nestedquench.grids.strings import TruncatedStrings
+from nestedquench.grids.uniform import UniformGrid
 from nestedquench.methods.settings import UniformSettings
+from nestedquench.observables.axis import Axis
 from nestedquench.observables.dataset import steady_state_dataset
-from nestedquench.observables.derived import derived, enveloped, spread, with_speeds
-from nestedquench.observables.measure import Values, measure
+from nestedquench.observables.integrals import Values
+from nestedquench.observables.measure import derived, measure
+from nestedquench.observables.speeds import distribution
+from nestedquench.observables.uncertainty import enveloped, spread
 from nestedquench.states.specs import read_spec
 from nestedquench.states.state import State, build_state
-from nestedquench.tba.solution import LOG_ETA_LIMIT, solve_truncated
+from nestedquench.tba.occupation import LOG_ETA_LIMIT
+from nestedquench.tba.solution import solve
 
 # The finest meshes only: coarser ones are outside the range of the series in the spacing.
 MESHES = 5
+# Extrapolation amplifies what the iteration leaves.
+_ACCURACY = 1e-10
 
 
 def solve_uniform(state: State, settings: UniformSettings) -> xr.Dataset:
     assert state.drive is not None
     grid = UniformGrid(settings.cutoff, settings.n_points)
-    solution = solve_truncated(grid, state.drive, settings.n_eq)
-    axis = reporting_axis(state.drive, settings.rapidity, settings.cutoff)
-    values = with_speeds(state, axis, derived(state, measure(solution, axis, settings.n_eq)))
+    solution = solve(Resolution(grid, TruncatedStrings(settings.n_eq), _ACCURACY), state.drive)
+    axis = Axis(np.array(settings.rapidity), settings.cutoff)
+    values = _with_speeds(state, axis, derived(state, measure(solution, axis, settings.n_eq)))
     attrs = {"method": "uniform", **settings.model_dump(), "residual": solution.residual}
     return steady_state_dataset(state, axis, values, {}, attrs)
 
@@ -57,13 +65,23 @@ def extrapolate_meshes(meshes: Sequence[xr.Dataset]) -> xr.Dataset:
         best, *others = map(estimate, (slice(None), slice(1, None), slice(-1)))
     else:
         best, *others = map(estimate, (slice(-1, None), slice(-2, None)))
-    axis = reporting_axis(state.drive, [], attrs["cutoff"])
+    axis = Axis(reach=attrs["cutoff"])
     errors = enveloped(axis, spread(best, others))
     settings = {key: attrs[key] for key in ("method", "cutoff", "n_eq")} | {
         "extrapolated_from_n_points": n_points,
         "residual": max(mesh.attrs["residual"] for mesh in meshes),
     }
-    return steady_state_dataset(state, axis, with_speeds(state, axis, best), errors, settings)
+    return steady_state_dataset(state, axis, _with_speeds(state, axis, best), errors, settings)
+
+
+def _with_speeds(state: State, axis: Axis, values: Values) -> Values:
+    """From the reported profiles, which is all that an extrapolation has."""
+    if state.no_entanglement:
+        return values
+    right = ..., None, slice(axis.positive.size, 2 * axis.positive.size)
+    mass = values["entropy_density"][right] * axis.weights[right]
+    shares = distribution(mass, values["velocity"][right], values["max_velocity"])
+    return values | {"speed_distribution": shares}
 
 
 def _measured(mesh: xr.Dataset) -> Values:
@@ -72,6 +90,6 @@ def _measured(mesh: xr.Dataset) -> Values:
         log_eta = np.log(mesh["eta"].to_numpy()).clip(-LOG_ETA_LIMIT, LOG_ETA_LIMIT)
     names = (
         "rho_total velocity max_velocity string_density string_entropy particle_density charge "
-        "species_entropy species_slope overlap_integral"
+        "species_entropy species_slope overlap_integral exchange energy_current free_energy"
     )
     return {"log_eta": log_eta} | {n: mesh[n].to_numpy() for n in names.split() if n in mesh}

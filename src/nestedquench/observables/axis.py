@@ -1,53 +1,45 @@
-"""Where profiles are reported: one axis for a state, whichever grid solved it."""
+"""Where profiles are reported: one axis for all states, whichever grid solved them."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
-from scipy.interpolate import BSpline, make_interp_spline
 
-from nestedquench.grids.graded import graded_quadrature
+from nestedquench.grids.base import Parity
+from nestedquench.grids.nodes import Cluster, Nodes
+from nestedquench.grids.whole_line import mirrored
 from nestedquench.model import Array
 
-_STEP = 0.06
+NODES = Nodes(step=0.06, reach=2000, clusters=(Cluster(0, width=1e-9, extent=0.5, size=80),))
 
 
 @dataclass(frozen=True)
 class Axis:
-    """The standard points λ = core × sinh t up to ±reach, followed by any that the user chose.
+    """The standard points up to ±reach, followed by any that the user chose.
 
-    Largest velocities and entanglement always come from the standard points, so the user's
-    choice changes nothing but where the profiles are reported.
+    The user's choice changes nothing but where the profiles are reported.
     """
 
-    core: float
-    reach: float
     chosen: Array = field(default_factory=lambda: np.empty(0))
+    reach: float = np.inf
 
     @cached_property
-    def t(self) -> Array:
-        size = int(np.arcsinh(self.reach / self.core) / _STEP)
-        return (np.arange(-size, size) + 0.5) * _STEP
+    def positive(self) -> Array:
+        return NODES.points[NODES.points < self.reach]
+
+    @cached_property
+    def points(self) -> Array:
+        return np.concatenate([mirrored(self.positive, Parity.ODD), self.chosen])
 
     @cached_property
     def weights(self) -> Array:
         """The quadrature on the standard points."""
-        half = graded_quadrature(self.core, _STEP, self.t.size // 2)[1] / 2
-        return np.concatenate([half[::-1], half])
-
-    @cached_property
-    def points(self) -> Array:
-        half = graded_quadrature(self.core, _STEP, self.t.size // 2)[0]
-        return np.concatenate([-half[::-1], half, self.chosen])
+        return mirrored(NODES.weights[: self.positive.size] / 2, Parity.EVEN)
 
     @property
     def standard(self) -> slice:
-        return slice(self.t.size)
+        return slice(self.weights.size)
 
     @property
     def reported(self) -> slice:
-        return slice(self.t.size, None) if self.chosen.size else self.standard
-
-    def spline(self, profiles: Array) -> BSpline:
-        """Profiles on `points`, as functions of t."""
-        return make_interp_spline(self.t, profiles[..., self.standard], k=7, axis=-1)
+        return slice(self.weights.size, None) if self.chosen.size else self.standard

@@ -11,7 +11,7 @@ from nestedquench import model
 from nestedquench.charges.local import exact_values
 from nestedquench.io.storage import stamped
 from nestedquench.observables.axis import Axis
-from nestedquench.observables.measure import Values
+from nestedquench.observables.integrals import Values
 from nestedquench.observables.speeds import SPEED_FRACTIONS
 from nestedquench.states.specs import Thermal
 from nestedquench.states.state import State
@@ -33,6 +33,9 @@ VARIABLES: dict[str, tuple[tuple[str, ...], str]] = {
     "particle_density": (("species",), "particles per site, D"),
     "colour_density": (("colour",), "share of the sites that have this colour"),
     "charge": (("order",), "local conserved charge per site, Q_m; Q_2 is the energy"),
+    "exchange": (("separation",), "mean exchange of two sites, P"),
+    "energy_current": ((), "energy current"),
+    "free_energy": ((), "free energy per site"),
     "entropy": ((), "Yang-Yang entropy per site"),
     "species_entropy": (("species",), "Yang-Yang entropy per site of this species"),
     "entanglement_slope": ((), "dS/dt of an interval at early times"),
@@ -60,7 +63,13 @@ _COORDINATES = {
     "weight": "quadrature weight: sum(f * weight) integrates f over the rapidity",
     "order": "order m of the charge Q_m",
     "colour": "colour, the basis state of one site",
+    "separation": "distance between the two sites",
     "speed_fraction": "speed as a fraction of the largest",
+}
+GRID_AXES = {
+    "cutoff": "half-width of the mesh, Lambda",
+    "n_eq": "number of strings kept, N_eq",
+    "n_points": "number of mesh points, N_points",
 }
 
 
@@ -84,17 +93,20 @@ def steady_state_dataset(
             if name in source:
                 variables[name + suffix] = labelled(dims, np.asarray(source[name])[where], meaning)
     points = {
-        "species": np.arange(1, model.SPECIES + 1),
+        "species": np.arange(1, state.colours),
         "string": np.arange(1, values["rho"].shape[1] + 1),
         "rapidity": axis.points[axis.reported],
         "order": np.array(model.CHARGE_ORDERS),
-        "colour": np.arange(1, model.COLOURS + 1),
+        "colour": np.arange(1, state.colours + 1),
+        "separation": np.array([1, 2]),
         "speed_fraction": SPEED_FRACTIONS,
     }
     used = {dim for variable in variables.values() for dim in variable.dims}
     coords = {d: labelled(d, points[d], _COORDINATES[d]) for d in points if d in used}
     if not axis.chosen.size:
         coords["weight"] = labelled("rapidity", axis.weights, _COORDINATES["weight"])
+    # Unlike attributes, coordinates survive when results are stacked.
+    coords |= {k: labelled((), settings[k], v) for k, v in GRID_AXES.items() if settings.get(k)}
     attrs: dict[str, Any] = {
         "state": state.spec.label,
         "state_spec": json.dumps(state.spec.as_mapping()),
@@ -103,7 +115,8 @@ def steady_state_dataset(
     if isinstance(state.spec, Thermal):
         attrs |= {
             "beta": state.spec.inverse_temperature,
-            "fugacities": state.spec.fugacities or np.exp(state.log_weights),
+            "fugacities": state.spec.fugacities or np.ones(state.colours),
+            "fields": state.spec.fields or np.zeros(state.colours),
         }
     if state.no_entanglement:
         attrs["no_entanglement"] = state.no_entanglement

@@ -1,12 +1,14 @@
 """Entanglement in the quasi-particle picture (sections V B and V C).
 
-    S_ℓ(t) = Σ_{r,n} ∫ s_n^r(λ) min(2|v_n^r(λ)| t, ℓ),        I(t) = 2 S_{d+ℓ} - S_d - S_{d+2ℓ}.
+    S_ℓ(t) = Σ_{r,n} ∫ s_n^r(λ) min(2|v_n^r(λ)| t, ℓ),
+    I(t) = S_{ℓ+d} + S_{d+ℓ′} - S_d - S_{ℓ+d+ℓ′}.
 
 The second is the paper's triangular window, written with the first. Both hold for large ℓ, d and
-t, and only for a pure state made of pairs (λ, -λ): an integrable one.
+t, and only for a pure state made of pairs (λ, -λ): an integrable one. They read variables alone,
+for xarray's operations may drop attributes or mix them up.
 """
 
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import xarray as xr
@@ -14,77 +16,135 @@ from numpy.typing import ArrayLike
 
 from nestedquench.errors import InputError
 from nestedquench.model import Array
+from nestedquench.observables.speeds import SPEED_FRACTIONS, separated_share
 
 By = Literal["species", "string"] | None
 
+_MEANINGS = {
+    "time": "time since the quench",
+    "length": "length of an interval, in sites",
+    "other_length": "length of the second interval, in sites",
+    "distance": "distance between the intervals, in sites",
+}
+
 
 def entanglement_entropy(
-    steady_state: xr.Dataset, length: float, times: ArrayLike, by: By = None
+    steady_state: xr.Dataset, length: ArrayLike, times: ArrayLike, by: By = None
 ) -> xr.DataArray:
-    """S_ℓ(t) of an interval of `length` sites, along the dimension `time`.
+    """The entanglement entropy S_ℓ(t) of an interval, after a quench from an integrable state.
 
-    by="species" gives the share of each species, which add up to the total. by="string" gives
-    that of each species and reported string; it leaves out the strings past those.
+    Parameters
+    ----------
+    steady_state
+        From `solve` or `load`, or several of those stacked along further dimensions.
+    length
+        Of the interval, in sites. A list gives the dimension `length`.
+    times
+        Since the quench. `inf` gives the steady state.
+    by
+        "species" gives the share of each species; these add up to the total. "string" gives that
+        of each species and reported string, and leaves out the strings past those.
+
+    Returns
+    -------
+    A DataArray along `time`.
+
+    Examples
+    --------
+    >>> import nestedquench as nq
+    >>> ds = nq.solve("pauli-mps")
+    >>> nq.entanglement_entropy(ds, length=100, times=[10, float("inf")]).values.round(2)
+    array([21.09, 73.73])
     """
-    length = _size("length", length)
-    entropy = _pairs_cut(steady_state, {length: 1}, times, by)
-    return entropy.rename("entanglement_entropy").assign_attrs(
-        long_name="entanglement entropy of an interval", units="1", length=length
-    )
+    size = _axis("length", length, zero=False)
+    entropy = _pairs_cut(steady_state, [(1, size)], times, by).rename("entanglement_entropy")
+    return _described(entropy, "entanglement entropy of an interval", length=size)
 
 
 def mutual_information(
-    steady_state: xr.Dataset, length: float, distance: float, times: ArrayLike, by: By = None
+    steady_state: xr.Dataset, length: Any, distance: ArrayLike, times: ArrayLike, by: By = None
 ) -> xr.DataArray:
-    """I(t) of two intervals of `length` sites, `distance` sites apart. `by` as for the entropy."""
-    length, distance = _size("length", length), _size("distance", distance, zero=True)
-    intervals = {distance + length: 2, distance: -1, distance + 2 * length: -1}
-    # Rounding may leave -1e-16 where the three terms cancel.
+    """The mutual information I(t) of two intervals, after a quench from an integrable state.
+
+    Parameters
+    ----------
+    steady_state, times, by
+        As for `entanglement_entropy`.
+    length
+        Of each interval, in sites. A list gives the dimension `length`. A tuple of two gives
+        unequal intervals.
+    distance
+        Between the intervals, in sites. A list gives the dimension `distance`.
+
+    Returns
+    -------
+    A DataArray along `time`.
+
+    Examples
+    --------
+    >>> import nestedquench as nq
+    >>> ds = nq.solve("pauli-mps")
+    >>> nq.mutual_information(ds, length=(10, 20), distance=[50, 100], times=[5, 15]).sizes
+    Frozen({'time': 2, 'distance': 2})
+    """
+    sizes = {"distance": _axis("distance", distance)}
+    if isinstance(length, tuple):
+        if len(length) != 2:
+            raise InputError(f"length: a tuple is the two intervals; use a list for {length}")
+        sizes["other_length"], length = _axis("other_length", length[1], zero=False), length[0]
+    sizes["length"] = first = _axis("length", length, zero=False)
+    second, gap = sizes.get("other_length", first), sizes["distance"]
+    intervals = [(1, first + gap), (1, gap + second), (-1, gap), (-1, first + gap + second)]
+    # Rounding may leave -1e-16 where the terms cancel.
     information = _pairs_cut(steady_state, intervals, times, by).clip(min=0)
-    return information.rename("mutual_information").assign_attrs(
-        long_name="mutual information of two intervals", units="1", length=length, distance=distance
-    )
+    information = information.rename("mutual_information")
+    return _described(information, "mutual information of two intervals", **sizes)
 
 
 def _pairs_cut(
-    steady_state: xr.Dataset, intervals: dict[float, int], times: ArrayLike, by: By
+    ds: xr.Dataset, intervals: list[tuple[int, xr.DataArray]], times: ArrayLike, by: By
 ) -> xr.DataArray:
-    """Σ factor × S_ℓ(t) over the intervals {ℓ: factor}."""
+    """Σ sign × S_ℓ(t) over the intervals (sign, ℓ)."""
     if by not in (None, "species", "string"):
         raise InputError(f'by: must be None, "species" or "string", not {by!r}')
-    _check_pairs(steady_state)
-    ds = steady_state.transpose("species", "string", ...)
-    time = _times(times)
-    fractions = ds["speed_fraction"].to_numpy()
-
-    def curves(entropy: xr.DataArray, fastest: xr.DataArray, shares: xr.DataArray) -> Array:
-        """As [time, …]."""
-        masses = (entropy * shares).to_numpy().reshape(-1, fractions.size)
-        columns = [
-            sum(
-                factor * _cut(mass, speed * fractions, size, time)
-                for size, factor in intervals.items()
-            )
-            for mass, speed in zip(masses, fastest.to_numpy().flat, strict=True)
-        ]
-        return np.array(columns).T.reshape(time.size, *entropy.shape)
-
-    result = xr.DataArray(
-        curves(ds["string_entropy"], ds["max_velocity"], ds["speed_distribution"]),
-        coords={
-            "time": ("time", time, {"long_name": "time since the quench", "units": "1"}),
-            "species": ds["species"],
-            "string": ds["string"],
-        },
-    )
-    if by == "string":
-        return result
-    result = result.sum("string")
-    if "remainder_entropy" in ds:
-        result += curves(
-            ds["remainder_entropy"], ds["remainder_max_velocity"], ds["remainder_distribution"]
+    _check_pairs(ds)
+    time = _axis("time", times, infinite=True, label="times")
+    time = time if time.ndim else _axis("time", [float(time)], infinite=True)
+    time, *lengths = xr.broadcast(time, *(length for _, length in intervals))
+    for dim in set(time.dims) & set(ds.dims):
+        raise InputError(f"steady_state: has a dimension {dim!r}, as the result must; rename it")
+    signs, sizes = np.array([sign for sign, _ in intervals]), np.array(lengths)
+    # The pairs that are slower than this have not yet spread past the interval.
+    with np.errstate(over="ignore"):
+        speed = np.divide(
+            sizes / 2, time.values, np.full(sizes.shape, np.inf), where=time.values > 0
         )
-    return result if by else result.sum("species")
+
+    def curve(entropy: float, fastest: float, shares: Array) -> Array:
+        # A stack pads the species and strings that one of its states lacks with NaN.
+        if not entropy > 0:
+            return np.zeros(time.shape)
+        return entropy * np.tensordot(signs, sizes * separated_share(shares, fastest, speed), 1)
+
+    def curves(*names: str) -> xr.DataArray:
+        return xr.apply_ufunc(
+            curve,
+            *(ds[name].compute() for name in names),
+            input_core_dims=[[], [], ["speed_fraction"]],
+            output_core_dims=[time.dims],
+            vectorize=True,
+            keep_attrs=False,
+        )
+
+    result = curves("string_entropy", "max_velocity", "speed_distribution")
+    if by != "string":
+        result = result.sum("string")
+        if "remainder_entropy" in ds:
+            result = result + curves(
+                "remainder_entropy", "remainder_max_velocity", "remainder_distribution"
+            )
+    result = result if by else result.sum("species")
+    return result.assign_coords(time.coords).transpose(*time.dims, ...)
 
 
 def _check_pairs(ds: xr.Dataset) -> None:
@@ -93,35 +153,43 @@ def _check_pairs(ds: xr.Dataset) -> None:
     if "speed_distribution" not in ds:
         reason = ds.attrs.get("no_entanglement", "this dataset is not a steady state")
         raise InputError(f"no entanglement dynamics: {reason}")
-    if "species" not in ds.dims or ds.sizes.get("string") != ds.attrs["strings"]:
-        raise InputError(
-            'steady_state: is a selection. Pass it whole with by="string", and select afterwards'
-        )
-
-
-def _cut(mass: Array, speed: Array, length: float, time: Array) -> Array:
-    """Σ_j mass_j min(2 speed_j t, ℓ), for ascending speeds."""
-    with np.errstate(over="ignore"):
-        threshold = np.divide(length / 2, time, out=np.full(time.size, np.inf), where=time > 0)
-    slow = np.searchsorted(speed, threshold)
-    slope = np.concatenate([[0], np.cumsum(2 * mass * speed)])
-    saturated = np.concatenate([np.cumsum(mass[::-1])[::-1], [0]])
-    return slope[slow] * time + saturated[slow] * length
-
-
-def _size(name: str, value: float, zero: bool = False) -> float:
-    if isinstance(value, int | float | np.number) and 0 <= value < np.inf and (zero or value > 0):
-        return float(value)
-    raise InputError(
-        f"{name}: must be a {'non-negative' if zero else 'positive'} number, not {value!r}"
+    selection = (
+        'steady_state: is a selection. Pass it whole with by="string", and select afterwards'
     )
+    needed = {"species", "string", "speed_fraction", "string_entropy", "max_velocity", "entropy"}
+    if not (needed <= ds.variables.keys() and {"species", "string"} <= ds.sizes.keys()):
+        raise InputError(selection)
+    if ds["speed_fraction"].size != SPEED_FRACTIONS.size:
+        raise InputError(selection)
+    if (ds["speed_distribution"].isnull() & ds["string_entropy"].notnull()).any():
+        raise InputError(
+            "no entanglement dynamics: this state, or one in this stack, is thermal, stationary "
+            "or not integrable, so it is not made of pairs. Select the others."
+        )
+    parts = ds["string_entropy"].sum("string") + ds.get(
+        "remainder_entropy", xr.DataArray(0)
+    ).fillna(0)
+    if (abs(parts.sum("species") - ds["entropy"]) > 1e-7 + ds.get("entropy_error", 0)).any():
+        raise InputError(selection)
 
 
-def _times(times: ArrayLike) -> Array:
+def _axis(
+    dim: str, values: Any, zero: bool = True, infinite: bool = False, label: str | None = None
+) -> xr.DataArray:
+    """One number, or several along a dimension of their own."""
     try:
-        time = np.atleast_1d(np.asarray(times, dtype=float))
+        numbers = np.asarray(values).astype(float, casting="same_kind")
     except (TypeError, ValueError):
-        raise InputError(f"times: must be numbers, not {times!r}") from None
-    if time.ndim > 1 or not np.all((time >= 0) & np.isfinite(time)):
-        raise InputError("times: must be a flat list of finite numbers, none of them negative")
-    return time
+        raise InputError(f"{label or dim}: must be numbers, not {values!r}") from None
+    allowed = ((numbers >= 0) if zero else (numbers > 0)) & (infinite | np.isfinite(numbers))
+    if numbers.ndim > 1 or not allowed.all():
+        kind = ("non-negative" if zero else "positive") + ("" if infinite else ", finite")
+        raise InputError(f"{label or dim}: must be a {kind} number or a flat list of those")
+    if not numbers.ndim:
+        return xr.DataArray(numbers)
+    return xr.DataArray(numbers, {dim: (dim, numbers, {"long_name": _MEANINGS[dim], "units": "1"})})
+
+
+def _described(curve: xr.DataArray, long_name: str, **sizes: xr.DataArray) -> xr.DataArray:
+    single = {name: float(size) for name, size in sizes.items() if not size.ndim}
+    return curve.assign_attrs(long_name=long_name, units="1", **single)

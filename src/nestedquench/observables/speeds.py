@@ -5,52 +5,97 @@ A speed between two fractions is split between them so that the mean is kept.
 """
 
 import numpy as np
-from numpy.polynomial import polynomial
+from scipy.interpolate import CubicSpline, make_interp_spline
 
+from nestedquench.grids.nodes import Cluster, Nodes
+from nestedquench.grids.strings import GradedStrings
 from nestedquench.model import Array
-from nestedquench.observables.axis import Axis
+from nestedquench.observables.integrals import Values
+from nestedquench.observables.velocities import velocity
+from nestedquench.tba.occupation import entropy_per_state
+from nestedquench.tba.solution import Solution
 
 # Dense at both ends: entropy piles up at the largest speed, and the slowest rules late times.
-SPEED_FRACTIONS = np.sin(np.linspace(0, np.pi / 2, 1537)) ** 4
+_ANGLES = np.linspace(0, np.pi / 2, 1537)
+SPEED_FRACTIONS = np.sin(_ANGLES) ** 4
+
+_NODES = Nodes(0.08, 1e8, far_step=0.4, onset=8, clusters=(Cluster(0, 1e-9, 0.5, 40),))
+# The long strings are taken one by one up to the first length, and hold 1e-8 past the second.
+_SINGLY, _LONGEST = 64, 3e4
+# Pair counts have kinks in λ. To miss about 1e-8 of them, a node is cut into this many samples
+# times the cube root of its mass.
+_SAMPLES = 300
 
 
-def max_velocity(axis: Axis, velocity: Array, rho_total: Array) -> Array:
-    """max |v| of each string, from a polynomial through the points around the highest one."""
-    rho_total = rho_total[..., axis.standard]
-    speed = np.abs(velocity[..., axis.standard])
-    # Far tails hold no states to speak of, and there a truncation distorts v.
-    populated = rho_total > 1e-5 * rho_total.max(axis=-1, keepdims=True)
-    offsets = np.arange(-4, 5)
-    peak = np.argmax(speed * populated, axis=-1, keepdims=True)
-    around = np.take_along_axis(speed, np.clip(peak + offsets, 0, speed.shape[-1] - 1), axis=-1)
-    through = np.linalg.inv(polynomial.polyvander(offsets, offsets.size - 1))
-    between = polynomial.polyvander(np.linspace(-0.6, 0.6, 2001), offsets.size - 1)
-    return (around @ (between @ through).T).max(axis=-1)
+def speeds(solution: Solution, values: Values) -> Values:
+    """The distributions of the reported strings, and of all others together."""
+    strings, fastest = solution.saddle.resolution.strings, values["max_velocity"]
+    reported = fastest.shape[1]
+    _, rapidity, log_eta, rho_total, flux = solution.at(_NODES.points, strings.size)
+    mass = entropy_per_state(log_eta) * rho_total * _NODES.weights
+    speed = velocity(rapidity, flux, rho_total)
+    result = {
+        "speed_distribution": distribution(
+            mass[:, :reported, None], speed[:, :reported, None], fastest
+        )
+    }
+    if not isinstance(strings, GradedStrings):
+        return result
+    lengths, weights = strings.quadrature(max(_SINGLY, reported) // strings.period)
+    longer = (lengths[:, 0] > reported) & (lengths[:, 0] < _LONGEST)
+    between = strings.interpolation(lengths)[longer]
+    # Longer strings are slower.
+    fastest = fastest[:, -2:].max(axis=1)
+    entropy = values["species_entropy"] - values["string_entropy"].sum(axis=1)
+    return result | {
+        "remainder_entropy": entropy.clip(0),
+        "remainder_max_velocity": fastest,
+        "remainder_distribution": distribution(
+            weights[longer, None] * between @ mass, between @ speed, fastest
+        ),
+    }
 
 
-def speed_distribution(axis: Axis, entropy: Array, velocity: Array, fastest: Array) -> Array:
-    """Of each string, from its even entropy density and odd velocity."""
-    # Pair counts have kinks in λ, which only a fine quadrature resolves.
-    t = np.arange(0.002, axis.t[-1], 0.004)
-    mass = axis.spline(entropy[..., axis.standard] * axis.weights)(t)
-    return binned(mass, np.abs(axis.spline(velocity)(t)), fastest)
+def remainder_errors(errors: Values) -> Values:
+    return {
+        "remainder_entropy": errors["species_entropy"] + errors["string_entropy"].sum(axis=1),
+        "remainder_max_velocity": errors["max_velocity"][:, -2:].max(axis=1),
+    }
 
 
-def binned(mass: Array, speed: Array, fastest: Array) -> Array:
-    """The distribution of point masses, which lie along the last axis."""
+def distribution(mass: Array, velocity: Array, fastest: Array) -> Array:
+    """One for each largest speed, from [..., string, node] on smoothly spaced nodes λ > 0."""
+    group = np.arange(fastest.size).repeat(mass.shape[-2])
+    fraction = _share(velocity, fastest[..., None, None]).reshape(group.size, -1)
+    mass = mass.reshape(fraction.shape).clip(0)
     bins = SPEED_FRACTIONS.size
-    position = np.interp(_share(speed, fastest[..., None]), SPEED_FRACTIONS, np.arange(bins))
-    lower = np.minimum(position.astype(int), bins - 2)
-    mass = mass.clip(0)
-    upper_mass = mass * (position - lower)
-    index = (lower + bins * np.arange(fastest.size).reshape(*fastest.shape, 1)).ravel()
     counts = np.zeros(bins * fastest.size)
-    counts += np.bincount(index, (mass - upper_mass).ravel(), bins * fastest.size)
-    counts += np.bincount(index + 1, upper_mass.ravel(), bins * fastest.size)
+    samples = 2 ** np.ceil(np.log2(np.maximum(_SAMPLES * np.cbrt(mass.max(axis=-1)), 1)))
+    nodes = np.arange(mass.shape[-1])
+    for count in np.unique(samples):
+        rows = samples == count
+        spline = make_interp_spline(nodes, [mass[rows], fraction[rows]], k=7, axis=-1)
+        weight, speed = spline(np.arange(0, nodes[-1], 1 / count))
+        weight, speed = weight.clip(0) / count, np.minimum(np.abs(speed), 1)
+        lower = np.minimum(np.arcsin(np.sqrt(np.sqrt(speed))) / _ANGLES[1], bins - 2).astype(int)
+        share = (speed - SPEED_FRACTIONS[lower]) / np.diff(SPEED_FRACTIONS)[lower]
+        upper, index = weight * share.clip(0, 1), (lower + bins * group[rows, None]).ravel()
+        counts += np.bincount(index, (weight - upper).ravel(), counts.size)
+        counts += np.bincount(index + 1, upper.ravel(), counts.size)
     counts = counts.reshape(*fastest.shape, bins)
     return _share(counts, counts.sum(axis=-1, keepdims=True))
 
 
+def separated_share(shares: Array, fastest: float, speed: Array) -> Array:
+    """Σ share × min(|v| / speed, 1). That is exact at the fractions, and smooth between them."""
+    slower = np.cumsum(shares * SPEED_FRACTIONS)
+    exact = _share(slower, SPEED_FRACTIONS) + shares.sum() - np.cumsum(shares)
+    exact[0] = shares.sum()
+    fraction = np.divide(speed, fastest, out=np.where(speed > 0, np.inf, 0), where=fastest > 0)
+    between = CubicSpline(_ANGLES, exact)(np.arcsin(np.minimum(fraction, 1) ** 0.25))
+    return between / np.maximum(fraction, 1)
+
+
 def _share(part: Array, whole: Array) -> Array:
     """part / whole, and 0 for an empty string."""
-    return np.divide(part, whole, out=np.zeros_like(part), where=whole > 0)
+    return np.divide(part, whole, out=np.zeros(part.shape), where=whole > 0)

@@ -7,15 +7,19 @@ String by string this is equivalent to the decoupled form, so under the same tru
 the two agree at every N_eq.
 """
 
+from functools import partial
+
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, gmres
 from scipy.special import expit
 
 from nestedquench import model
-from nestedquench.grids import GradedGrid, Parity, Solver
+from nestedquench.grids.base import Parity
+from nestedquench.grids.nodes import Nodes
 from nestedquench.model import Array
 from nestedquench.paper.kernels import Convolutions
-from nestedquench.tba.saddle_point import Drive, SaddlePoint, neighbours, newton, softplus
+from nestedquench.paper.newton import PAULI, Solver, first_guess, newton
+from nestedquench.tba.occupation import softplus
 
 _KRYLOV_VECTORS = 200
 
@@ -29,44 +33,46 @@ def driving_term(strings: int, rapidity: Array) -> Array:
     return -((-1) ** model.string_lengths(strings)) * np.log(t * (1 + 3 * t) / (3 + t))
 
 
-def solve_appendix_c(grid: GradedGrid, n_eq: int) -> Array:
+def solve_appendix_c(nodes: Nodes, n_eq: int) -> Array:
     """ln η as [species, string, node]."""
-    # The decoupled form lends its first guess and its truncation condition, and nothing else.
-    decoupled = SaddlePoint(grid, Drive(singularity=1), n_eq)
-    kernels = Convolutions(grid, lambda x: np.array([model.kernel_g(1, x), model.kernel_g(2, x)]))
-    g_1, g_2 = kernels.matrices[Parity.EVEN]
+    n = model.string_lengths(n_eq + 1)
+    kernels = Convolutions(nodes, partial(model.ground_density, model.COLOURS))
+    g_2, g_1 = kernels.matrices[Parity.EVEN]
+
+    def closed(log_eta: Array, limits: Array) -> Array:
+        """Append string N_eq + 1, by the truncation condition."""
+        last = log_eta[:, -2:-1] + limits[:, -1:] - limits[:, -3:-2]
+        return np.concatenate([log_eta, last], axis=1)
 
     def ratios(logarithms: Array) -> Array:
         """T, from ln(1 + η) of one string more."""
-        return neighbours(logarithms, -logarithms, decoupled.adjacency)
+        shorter = np.pad(logarithms[:, :-2], ((0, 0), (1, 0), (0, 0)))
+        return shorter + logarithms[:, 1:] - logarithms[::-1, :-1]
 
     def convolved(t: Array) -> Array:
         return t @ g_2.T + t[::-1] @ g_1.T
 
     # ln(1 + η_n) has a logarithm where η_n has a pole.
-    poles = np.tile(np.minimum(decoupled.drive.powers(n_eq + 1), 0), (model.SPECIES, 1, 1))
-    source = driving_term(n_eq, grid.nodes) + ratios(poles) * kernels.singular_defect.sum(axis=0)
+    poles, limits = np.tile(np.minimum(PAULI.signs(n), 0), (2, 1, 1)), PAULI.limits(n)
+    source = driving_term(n_eq, nodes.points) + ratios(poles) * kernels.singular_defect.sum(axis=0)
 
     def residual(log_eta: Array) -> Array:
-        return source + convolved(ratios(softplus(decoupled.closed(log_eta)))) - log_eta
+        return source + convolved(ratios(softplus(closed(log_eta, limits)))) - log_eta
 
-    def jacobian(log_eta: Array, accuracy: float) -> Solver:
-        vacancy = expit(decoupled.closed(log_eta))
+    def jacobian(log_eta: Array) -> Solver:
+        vacancy = expit(closed(log_eta, limits))
 
         def apply(flat: Array) -> Array:
-            step = flat.reshape(log_eta.shape)
-            closed = np.concatenate([step, step[:, -2:-1]], axis=1)
-            return flat - convolved(ratios(vacancy * closed)).ravel()
+            step = closed(flat.reshape(log_eta.shape), 0 * limits)
+            return flat - convolved(ratios(vacancy * step)).ravel()
 
         operator = LinearOperator((log_eta.size, log_eta.size), apply, dtype=float)
 
         def solve(right: Array) -> Array:
             # Newton judges the true residual, so GMRES's own verdict is not needed.
-            step, _ = gmres(
-                operator, right.ravel(), rtol=accuracy, restart=_KRYLOV_VECTORS, maxiter=1
-            )
+            step, _ = gmres(operator, right.ravel(), rtol=1e-3, restart=_KRYLOV_VECTORS, maxiter=1)
             return step.reshape(right.shape)
 
         return solve
 
-    return newton(residual, jacobian, decoupled.guess())[0]
+    return newton(residual, jacobian, np.tile(first_guess(n_eq, nodes.points), (2, 1, 1)))

@@ -16,38 +16,38 @@ from scipy.linalg import lu_factor, lu_solve
 from scipy.special import expit
 
 from nestedquench import model
-from nestedquench.grids import GradedGrid, Parity, Solver
+from nestedquench.grids.base import Parity
+from nestedquench.grids.nodes import Nodes
 from nestedquench.model import Array
 from nestedquench.paper.kernels import Convolutions
-from nestedquench.tba.saddle_point import newton, softplus
+from nestedquench.paper.newton import PAULI, Solver, first_guess, newton
+from nestedquench.tba.occupation import softplus
 
 
 class CoupledEquations:
-    """The kernels on one grid, for any truncation up to `strings`."""
+    """The kernels on one set of nodes, for any truncation up to `strings`."""
 
-    def __init__(self, grid: GradedGrid, strings: int) -> None:
-        self.grid = grid
-        self._a = Convolutions(grid, partial(model.kernel_a, model.string_lengths(2 * strings)))
+    def __init__(self, nodes: Nodes, strings: int) -> None:
+        self.nodes = nodes
+        self._a = Convolutions(nodes, partial(model.kernel_a, model.string_lengths(2 * strings)))
         self._a_nm, self._b_nm = _multiplicities(strings, True), _multiplicities(strings, False)
 
     def log_eta(self, n_eq: int) -> Array:
         """ln η as [string, node]."""
-        nodes, n = self.grid.nodes, model.string_lengths(n_eq)
+        rapidity, n = self.nodes.points, model.string_lengths(n_eq)
         kernel = self._kernel(n_eq, 1)
         # η_m ∝ λ² for odd m, which puts -ln λ² under the convolution.
         defect = kernel[:, ::2].sum(axis=1) @ self._a.singular_defect
-        source = model.overlap_term(n_eq, nodes) - defect
+        source = model.overlap_term(n, PAULI.signs(n), rapidity) - defect
 
         def residual(log_eta: Array) -> Array:
             convolved = self._a.matrices[Parity.EVEN] @ softplus(-log_eta).T
             return source + np.tensordot(kernel, convolved, axes=((1, 2), (2, 0))) - log_eta
 
-        def jacobian(log_eta: Array, accuracy: float) -> Solver:
+        def jacobian(log_eta: Array) -> Solver:
             return self.solver(expit(-log_eta), 1, Parity.EVEN)
 
-        limits = model.log_eta_at_infinity(np.ones(model.COLOURS), n_eq)[0, :, None]
-        guess = limits + (-1) ** n * np.log1p(1 / (2 * nodes) ** 2)
-        return newton(residual, jacobian, guess)[0]
+        return newton(residual, jacobian, first_guess(n_eq, rapidity))
 
     def solver(self, filling: Array, sign: int, parity: Parity) -> Solver:
         """source ↦ f in f = source - (a - sign × b) ∗ ϑ f."""
@@ -74,7 +74,7 @@ class CoupledDressing:
     """The linear equations for one filling [string, node], factorised once for all sources."""
 
     def __init__(self, equations: CoupledEquations, filling: Array) -> None:
-        self.grid, self.filling = equations.grid, filling
+        self.nodes, self.filling = equations.nodes, filling
         self._solvers = {
             parity: [equations.solver(filling, sign, parity) for sign in (1, -1)]
             for parity in Parity
@@ -89,8 +89,8 @@ class CoupledDressing:
 
     def slope(self, order: int) -> Array:
         """q^d′ of the charge Q_order: 2π ρ_t for order 1, and 2π ρ_t v for order 2."""
-        source = np.zeros((model.SPECIES, *self.filling.shape))
-        source[0] = bare_slope(order, len(self.filling), self.grid.nodes)
+        source = np.zeros((2, *self.filling.shape))
+        source[0] = bare_slope(order, len(self.filling), self.nodes.points)
         return self(source, slope_parity(order))
 
 

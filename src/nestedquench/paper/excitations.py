@@ -6,6 +6,7 @@ The left sides differentiate what the shift functions give. The right sides solv
 Bethe-Takahashi equations, with the same filling and the same cut of the sums over strings.
 """
 
+from dataclasses import replace
 from typing import Annotated
 
 import numpy as np
@@ -15,22 +16,26 @@ from scipy.special import expit
 from threadpoolctl import threadpool_limits
 
 from nestedquench import model
-from nestedquench.grids import GradedGrid, Parity
+from nestedquench.grids.base import Parity
+from nestedquench.grids.lagrange import gauss_panels
+from nestedquench.grids.nodes import Cluster, Nodes
+from nestedquench.grids.whole_line import mirrored
 from nestedquench.io.inputs import Section, Whole
 from nestedquench.io.storage import stamped
-from nestedquench.methods.resolution import graded_grid
+from nestedquench.methods.resolution import graded_resolution
 from nestedquench.model import Array
-from nestedquench.observables.axis import Axis
 from nestedquench.observables.dataset import labelled
 from nestedquench.paper.coupled import CoupledDressing, CoupledEquations, slope_parity
+from nestedquench.paper.newton import PAULI
 from nestedquench.paper.shift_functions import ShiftFunctions
-from nestedquench.tba.saddle_point import Drive
-from nestedquench.tba.solution import Solution, solve_truncated
+from nestedquench.tba.occupation import LOG_ETA_LIMIT
+from nestedquench.tba.solution import Solution, dressed, solve
 
 _STRINGS = 4
-# The decoupled form is cheap, so the filling comes from a far deeper truncation than the sums.
-_FILLING_N_EQ = 512
-AXIS = Axis(core=0.5, reach=6.0)
+# Whole strings past the cut, so that no polynomial in n is laid across it.
+_MARGIN = 8
+# The rapidities of the added string.
+ADDED = Nodes(step=0.06, reach=5.8)
 _SHIFTED_RAPIDITY = np.linspace(-7.6, 7.6, 77)
 
 
@@ -47,42 +52,48 @@ def excitations(n_eq: int = 20) -> xr.Dataset:
     """
     n_eq = _Settings.read({"n_eq": n_eq}).n_eq
     with threadpool_limits(1):
-        drive = Drive(singularity=1)
-        steady = solve_truncated(graded_grid(drive, _FILLING_N_EQ), drive, _FILLING_N_EQ)
-        # This step resolves the shift functions out to the end of the axis.
-        grid = GradedGrid(core=0.05, step=0.06, reach=1e4)
-        filling = expit(-steady.log_eta_at(grid.nodes, n_eq)[0])
-        variables = _variables(CoupledDressing(CoupledEquations(grid, n_eq), filling), steady)
-    species, strings = np.arange(1, model.SPECIES + 1), np.arange(1, _STRINGS + 1)
+        steady = solve(graded_resolution(PAULI, digits=9, strings=n_eq + _MARGIN), PAULI)
+        # These nodes resolve the shift functions out to the last added string.
+        nodes = Nodes(0.09, 1e4, 0.3, 8, (Cluster(0, 0.05, 0.5, 16), Cluster(0, 8, 15, 64)))
+        filling = expit(-steady.saddle.log_eta_at(nodes.points, n_eq)[0])
+        variables = _variables(CoupledDressing(CoupledEquations(nodes, n_eq), filling), steady)
+    species, strings = np.arange(1, 3), np.arange(1, _STRINGS + 1)
     points = {
         "species": (species, "species of the added string"),
         "string": (strings, "length of the added string"),
-        "rapidity": (AXIS.points, "rapidity of the added string"),
+        "rapidity": (mirrored(ADDED.points, Parity.ODD), "rapidity of the added string"),
         "order": (np.array(model.CHARGE_ORDERS), "order m of the charge Q_m"),
         "shifted_species": (species, "species of the shifted string"),
         "shifted_string": (strings, "length of the shifted string"),
         "shifted_rapidity": (_SHIFTED_RAPIDITY, "rapidity of the shifted string"),
     }
     coords = {name: labelled(name, *point) for name, point in points.items()}
-    attrs = {"state": "pauli-mps", "n_eq": n_eq, "n_eq_of_filling": _FILLING_N_EQ}
+    attrs = {"state": "pauli-mps", "n_eq": n_eq}
     return stamped(xr.Dataset(variables, coords, attrs), "excitations")
 
 
 def _variables(dressing: CoupledDressing, steady: Solution) -> dict[str, xr.Variable]:
-    positive = AXIS.points[AXIS.t > 0]
+    positive = ADDED.points
     shift = ShiftFunctions(dressing, _STRINGS, positive)
     charges, slopes = [], []
     for order in (1, *model.CHARGE_ORDERS):
         parity = slope_parity(order)
-        slope = dressing.grid.interpolate(dressing.slope(order)[:, :_STRINGS], parity, positive)
-        slopes.append(_mirrored(slope, parity))
-        charges.append(_mirrored(shift.dressed_charge(order), -parity))
+        slope = (
+            dressing.slope(order)[:, :_STRINGS] @ dressing.nodes.interpolation(positive)[parity].T
+        )
+        slopes.append(mirrored(slope, parity))
+        charges.append(mirrored(shift.dressed_charge(order), Parity(-parity)))
     # F(x|-y) = -F(-x|y).
     half = shift.at(_SHIFTED_RAPIDITY, _STRINGS)
     whole = np.concatenate([-half[:, :, ::-1, ..., ::-1], half], axis=2)
     momentum, energy = _integrated(steady)
+    # Cutting the sums is the same as emptying the longer strings.
+    log_eta = steady.saddle.log_eta.copy()
+    log_eta[:, len(dressing.filling) :] = LOG_ETA_LIMIT
+    cut_momentum, cut_energy = _integrated(dressed(replace(steady.saddle, log_eta=log_eta)))
+    decoupled = "by the decoupled form with the same cut"
     dims = ("species", "string", "rapidity")
-    error = "its distance from the integral of the decoupled form at n_eq_of_filling"
+    error = "its distance from the integral of the decoupled form, with all strings"
     return {
         "shift_function": labelled(
             (*dims, *(f"shifted_{dim}" for dim in dims)), whole, "shift function F(shifted | added)"
@@ -95,6 +106,8 @@ def _variables(dressing: CoupledDressing, steady: Solution) -> dict[str, xr.Vari
         "dressed_energy_error": labelled(
             dims, np.abs(charges[1] - energy), f"error of dressed_energy: {error}"
         ),
+        "dressed_momentum_decoupled": labelled(dims, cut_momentum, f"dressed momentum {decoupled}"),
+        "dressed_energy_decoupled": labelled(dims, cut_energy, f"dressed energy {decoupled}"),
         "dressed_charge": labelled(("order", *dims), charges[1:], "dressed charge Q_m"),
         "dressed_charge_slope": labelled(
             ("order", *dims), slopes[1:], "derivative of dressed_charge, by its integral equation"
@@ -108,19 +121,12 @@ def _variables(dressing: CoupledDressing, steady: Solution) -> dict[str, xr.Vari
 
 def _integrated(steady: Solution) -> tuple[Array, Array]:
     """p^d = 2π ∫_0^λ ρ_t and ε^d = -2π ∫_λ^∞ ρ_t v, with no shift function."""
-    # Further out, the integral of a low string gains more rounding than it gains weight.
-    axis = Axis(AXIS.core, reach=300.0)
-    positive, stretch = axis.points[axis.t > 0], np.hypot(axis.core, axis.points)
-    integrals = []
-    for f, parity, origin in (
-        (steady.rho_total, Parity.EVEN, 0.0),
-        (steady.flux, Parity.ODD, axis.t[-1]),
-    ):
-        values = _mirrored(steady.grid.interpolate(f[:, :_STRINGS], parity, positive), parity)
-        primitive = axis.spline(2 * np.pi * values * stretch).antiderivative()
-        integrals.append(primitive(AXIS.t) - primitive([origin]))
-    return integrals[0], integrals[1]
-
-
-def _mirrored(positive: Array, sign: int) -> Array:
-    return np.concatenate([sign * positive[..., ::-1], positive], axis=-1)
+    points, weights = gauss_panels(np.array([0, *ADDED.points, *np.geomspace(7, 1e6, 40)]), 8)
+    profiles = steady.at(points, _STRINGS)
+    momentum, energy = (
+        2 * np.pi * np.cumsum(f * weights, axis=-1)[..., 7::8]
+        for f in (profiles.rho_total, profiles.flux)
+    )
+    added = ..., slice(ADDED.size)
+    energy = energy - energy[..., -1:]
+    return mirrored(momentum[added], Parity.ODD), mirrored(energy[added], Parity.EVEN)

@@ -11,18 +11,20 @@ from scipy.special import expit
 from threadpoolctl import threadpool_limits
 
 from nestedquench import model
-from nestedquench.grids import GradedGrid, extrapolation
+from nestedquench.grids import extrapolation
+from nestedquench.grids.base import Parity
+from nestedquench.grids.nodes import Cluster, Nodes
 from nestedquench.io.storage import stamped
-from nestedquench.methods.resolution import graded_grid
+from nestedquench.methods.resolution import graded_resolution
 from nestedquench.model import Array
 from nestedquench.observables.dataset import labelled
-from nestedquench.observables.measure import profiles
 from nestedquench.paper.appendix_c import solve_appendix_c
 from nestedquench.paper.coupled import CoupledDressing, CoupledEquations
-from nestedquench.tba.saddle_point import Drive, SaddlePoint
-from nestedquench.tba.solution import Solution, solve_truncated
+from nestedquench.paper.newton import PAULI
+from nestedquench.tba.saddle_point import SaddlePoint
+from nestedquench.tba.solution import find_saddle, solve
 
-_DRIVE = Drive(singularity=1)
+_DIGITS = 10
 _TRUNCATIONS = (8, 10, 12, 16, 20, 24, 32)
 _PAPER_N_EQ = 40
 _STRINGS = 4
@@ -45,10 +47,12 @@ def compare_forms() -> xr.Dataset:
 
 
 def _coupled_form() -> dict[str, xr.Variable]:
-    # Cut sums leave tails of 1/λ², so this grid reaches further than the decoupled form's.
-    equations = CoupledEquations(GradedGrid(5e-3, 0.22, 1e4), max(_TRUNCATIONS))
-    coupled = np.stack([_low_strings(_solve_coupled(equations, n)) for n in _TRUNCATIONS], axis=1)
-    decoupled = np.stack([_low_strings(_solve_decoupled(n)) for n in _TRUNCATIONS], axis=1)
+    # Cut sums leave tails of 1/λ², so these nodes reach further than the decoupled form's.
+    equations = CoupledEquations(
+        Nodes(0.2, 1e4, clusters=(Cluster(0, 5e-3, 0.5, 18),)), max(_TRUNCATIONS)
+    )
+    coupled = np.stack([_solve_coupled(equations, n) for n in _TRUNCATIONS], axis=1)
+    decoupled = np.stack([_solve_decoupled(n) for n in _TRUNCATIONS], axis=1)
     x = extrapolation.truncation_variable(_TRUNCATIONS)
     dims = ("n_eq", "species", "string", "rapidity")
     variables: dict[str, xr.Variable] = {}
@@ -66,36 +70,38 @@ def _coupled_form() -> dict[str, xr.Variable]:
     return variables
 
 
-def _solve_coupled(equations: CoupledEquations, n_eq: int) -> Solution:
-    log_eta = equations.log_eta(n_eq)
-    dressing = CoupledDressing(equations, expit(-log_eta))
-    rho_total, flux = (dressing.slope(order) / (2 * np.pi) for order in (1, 2))
-    return Solution(equations.grid, _DRIVE, np.stack([log_eta] * 2), rho_total, flux, np.nan)
+def _solve_coupled(equations: CoupledEquations, n_eq: int) -> Array:
+    """ln η, ρ and v of the low strings."""
+    log_eta, nodes = equations.log_eta(n_eq), equations.nodes
+    dressing, at = CoupledDressing(equations, expit(-log_eta)), nodes.interpolation(_RAPIDITY)
+    rho_total = dressing.slope(1)[:, :_STRINGS] @ at[Parity.EVEN].T / (2 * np.pi)
+    flux = dressing.slope(2)[:, :_STRINGS] @ at[Parity.ODD].T / (2 * np.pi)
+    signs = PAULI.signs(model.string_lengths(_STRINGS))
+    smooth = log_eta[:_STRINGS] - signs * model.log_tanh_squared(nodes.points)
+    log_eta = smooth @ at[Parity.EVEN].T + signs * model.log_tanh_squared(_RAPIDITY)
+    return _compared(np.stack([log_eta] * 2), rho_total, flux)
 
 
-def _solve_decoupled(n_eq: int) -> Solution:
-    return solve_truncated(graded_grid(_DRIVE, n_eq), _DRIVE, n_eq)
+def _solve_decoupled(n_eq: int) -> Array:
+    solution = solve(graded_resolution(PAULI, _DIGITS, n_eq=n_eq), PAULI)
+    return _compared(*solution.at(_RAPIDITY, _STRINGS)[2:])
 
 
-def _low_strings(solution: Solution) -> Array:
-    """ln η, ρ and v."""
-    log_eta, rho_total, velocity = profiles(solution, _RAPIDITY, _STRINGS)
-    return np.array([log_eta, rho_total * expit(-log_eta), velocity])
+def _compared(log_eta: Array, rho_total: Array, flux: Array) -> Array:
+    return np.array([log_eta, rho_total * expit(-log_eta), flux / rho_total])
 
 
 def _equivalent_forms() -> dict[str, xr.Variable]:
-    decoupled = _solve_decoupled(_PAPER_N_EQ)
-    grid = graded_grid(_DRIVE, _PAPER_N_EQ)
-    two_species = SaddlePoint(grid, _DRIVE, _PAPER_N_EQ, symmetric=False)
+    resolution = graded_resolution(PAULI, _DIGITS, n_eq=_PAPER_N_EQ)
+    decoupled = find_saddle(resolution, PAULI)
     # Unlike in sign, shape and string, so that no symmetry of the start survives.
     n = model.string_lengths(_PAPER_N_EQ)
-    start = two_species.guess()
-    start[0] += 1 / (1 + (grid.nodes / n) ** 2)
-    start[1] -= 0.5 / n
-    log_eta = two_species.solve(start)[0][:, :-1]
+    start = np.array(np.broadcast_arrays(1 / (1 + (resolution.grid.scales / n) ** 2), -0.5 / n))
+    _, log_eta, _ = SaddlePoint(resolution, PAULI, folded=False).solve(start)
+    nodes = Nodes(0.1, 2e3, clusters=(Cluster(0, 1e-4, 0.5, 36),))
     differences = {
         "appendix_c_difference": (
-            solve_appendix_c(grid, _PAPER_N_EQ) - decoupled.log_eta,
+            solve_appendix_c(nodes, _PAPER_N_EQ) - decoupled.log_eta_at(nodes.points, _PAPER_N_EQ),
             "appendix C's form and the decoupled form",
         ),
         "initial_asymmetry": (start[0] - start[1], "the species, at the asymmetric start"),

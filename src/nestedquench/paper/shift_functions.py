@@ -11,7 +11,7 @@ those y at which the grid's spacing is well below that.
 import numpy as np
 
 from nestedquench import model
-from nestedquench.grids import Parity
+from nestedquench.grids.base import Parity
 from nestedquench.model import Array
 from nestedquench.paper.coupled import CoupledDressing, bare_slope, slope_parity
 
@@ -23,7 +23,7 @@ class ShiftFunctions:
     """
 
     def __init__(self, dressing: CoupledDressing, strings: int, rapidity: Array) -> None:
-        self.grid, self.filling = dressing.grid, dressing.filling
+        self.nodes, self.filling = dressing.nodes, dressing.filling
         self.strings, self.rapidity = strings, rapidity
         sources = self._source_parts(len(self.filling))
         # The even and the odd part in x of F^{r1}, as [m, y, r, n, node].
@@ -32,19 +32,20 @@ class ShiftFunctions:
     def at(self, x: Array, strings: int) -> Array:
         """F^{ra}_{nm}(x|y) for n ≤ `strings` and any real x, as [a, m, y, r, n, x]."""
         # The source has the sharpest step, so only the rest is interpolated.
+        between = self.nodes.interpolation(x)
         even, odd = (
-            self.grid.interpolate(self._parts[parity][..., :strings, :] - source, parity, np.abs(x))
+            (self._parts[parity][..., :strings, :] - source) @ between[parity].T
             for parity, source in self._source_parts(strings).items()
         )
-        first = self._source(strings, x) + even + np.sign(x) * odd
+        first = self._source(strings, x) + even + odd
         return np.stack([first, first[:, :, ::-1]])
 
     def dressed_charge(self, order: int) -> Array:
         """q^d of the charge Q_order as [a, m, y]; order 1 is the momentum, and 2 the energy."""
-        slope = bare_slope(order, len(self.filling), self.grid.nodes)
+        slope = bare_slope(order, len(self.filling), self.nodes.points)
         # F^{1a} = F^{a1}, and only its part with the parity of q′ survives the integral.
         shift = np.moveaxis(self._parts[slope_parity(order)], 2, 0)
-        charge = np.tensordot(shift, slope * self.filling * self.grid.weights, axes=2)
+        charge = np.tensordot(shift, slope * self.filling * self.nodes.weights, axes=2)
         m = model.string_lengths(self.strings)
         if order == 1:
             charge[0] += model.bare_momentum(m, self.rapidity)
@@ -53,13 +54,13 @@ class ShiftFunctions:
         return charge
 
     def _source_parts(self, strings: int) -> dict[Parity, Array]:
-        right, left = (self._source(strings, side * self.grid.nodes) for side in (1, -1))
+        right, left = (self._source(strings, side * self.nodes.points) for side in (1, -1))
         return {Parity.EVEN: (right + left) / 2, Parity.ODD: (right - left) / 2}
 
     def _source(self, strings: int, x: Array) -> Array:
         """Ξ_nm(x - y) / 2π and -Θ_nm(x - y) / 2π, as [m, y, r, n, x]."""
         distance = x - self.rapidity[:, None]
-        phases = np.empty((self.strings, self.rapidity.size, model.SPECIES, strings, x.size))
+        phases = np.empty((self.strings, self.rapidity.size, 2, strings, x.size))
         for m, n in np.ndindex(self.strings, strings):
             phases[m, :, 0, n] = model.string_phase(n + 1, m + 1, True, distance)
             phases[m, :, 1, n] = -model.string_phase(n + 1, m + 1, False, distance)

@@ -10,14 +10,14 @@ from nestedquench.model import Array
 from nestedquench.states.mps import NEGLIGIBLE, MatrixProductState
 from nestedquench.states.specs import Mps, PairMatrix, Product, Spec, TensorSpec, Thermal, TwoSite
 from nestedquench.states.tensors import pauli_tensor
-from nestedquench.tba.saddle_point import Drive
+from nestedquench.tba.drive import Drive
 
 
 @dataclass(frozen=True)
 class State:
     spec: Spec
     log_weights: Array
-    """Of the colours, in the user's order; the largest is 0. Bethe states take them by rank."""
+    """Of the colours, in the user's order. Bethe states take them by rank."""
     drive: Drive | None = None
     """None where the steady state must come from the tensors."""
     tensors: MatrixProductState | None = None
@@ -60,14 +60,13 @@ def build_state(spec: Spec) -> State:
     if isinstance(spec, Thermal):
         beta = spec.inverse_temperature
         log_weights = _log(spec.fugacities or np.ones(spec.n)) + beta * np.array(spec.fields or 0)
-        log_weights -= log_weights.max()
-        return State(spec, log_weights, Drive(_descending(log_weights), beta=beta))
+        return State(spec, log_weights, Drive.ranked(log_weights, beta=beta))
     if isinstance(spec, TwoSite):
         return _two_site_state(spec, np.array([complex(a) for a in spec.amplitudes]))
     if spec.kind == "delta":
         return _two_site_state(spec, np.ones(spec.n))
     if spec.kind == "ground":
-        return State(spec, equal, Drive(_descending(equal), beta=np.inf))
+        return State(spec, equal, Drive.ranked(equal, beta=np.inf))
     if spec.kind == "dimer":
         return State(spec, equal, tensors=MatrixProductState.from_matrix([[0, 1], [-1, 0]]))
     if spec.kind == "neel":
@@ -76,7 +75,7 @@ def build_state(spec: Spec) -> State:
         tensors = MatrixProductState.from_tensor(pauli_tensor())
     # The paper's state has the norm 3^L. The Néel state's overlaps have 1/4 for each root.
     costs = np.full(spec.n, np.log(spec.n))
-    return State(spec, equal, Drive(_descending(equal), singularity=1), tensors, costs)
+    return State(spec, equal, Drive.ranked(equal, singularity=1), tensors, costs)
 
 
 def _two_site_state(spec: Spec, amplitudes: Array) -> State:
@@ -84,7 +83,7 @@ def _two_site_state(spec: Spec, amplitudes: Array) -> State:
     tensors = MatrixProductState.from_amplitudes(amplitudes)
     log_weights = 2 * _log(np.abs(amplitudes) / np.abs(amplitudes).max())
     costs = np.where(np.isfinite(log_weights), logsumexp(log_weights) - log_weights, 0) / 2
-    return State(spec, log_weights, Drive(_descending(log_weights), singularity=-1), tensors, costs)
+    return State(spec, log_weights, Drive.ranked(log_weights, singularity=-1), tensors, costs)
 
 
 def _tensor_state(spec: TensorSpec) -> State:
@@ -107,8 +106,3 @@ def _tensor_state(spec: TensorSpec) -> State:
 def _log(weights: ArrayLike) -> Array:
     with np.errstate(divide="ignore"):
         return np.log(weights)
-
-
-def _descending(log_weights: Array) -> tuple[float, ...]:
-    relative = np.exp(np.sort(log_weights)[::-1])
-    return tuple(float(f"{w:.13g}") for w in relative if w > 1e-14)

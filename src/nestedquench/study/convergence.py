@@ -13,14 +13,9 @@ from scipy.optimize import brentq
 from nestedquench.grids import extrapolation
 from nestedquench.io.storage import stamped
 from nestedquench.model import Array
-from nestedquench.observables.dataset import VARIABLES, labelled
+from nestedquench.observables.dataset import GRID_AXES, VARIABLES, labelled
 
 _OBSERVABLES = ("particle_density", "charge", "entropy", "quench_action", "entropy_term")
-_AXES = {
-    "cutoff": "half-width of the mesh, Lambda",
-    "n_eq": "number of strings kept, N_eq",
-    "n_points": "number of mesh points, N_points",
-}
 _POINTWISE_STRINGS = 4
 
 
@@ -81,7 +76,7 @@ def convergence(
         grid["rho_deviation"],
         "largest |rho - reference| of the first four strings",
     )
-    for axis, long_name in _AXES.items():
+    for axis, long_name in GRID_AXES.items():
         result.coords[axis] = labelled(axis, result[axis].to_numpy(), long_name)
     result.attrs = {key: graded.attrs[key] for key in ("state", "state_spec")}
     result.attrs["profile_reference"] = "graded" if closed_form is None else "closed form"
@@ -154,7 +149,7 @@ def _gathered(datasets: Iterable[xr.Dataset], axes: list[str]) -> xr.Dataset:
         )
         for name, data in first.data_vars.items()
     }
-    return xr.Dataset(variables, first.coords).assign_coords(coords)
+    return xr.Dataset(variables, first.drop_vars(axes).coords).assign_coords(coords)
 
 
 def _with_pointwise(mesh: xr.Dataset, names: list[str], truth: xr.Dataset) -> xr.Dataset:

@@ -1,48 +1,56 @@
 """The partially decoupled Bethe-Takahashi equations (section II C), for any source:
 
-    f_n^r = source_n^r + s ∗ [((1 - ϑ) f)_{n-1}^r + ((1 - ϑ) f)_{n+1}^r + (ϑ f)_n^r̄].
+    f_n^r = source_n^r + s ∗ [((1 - ϑ) f)_{n±1}^r + (ϑ f)_n^{r±1}].
 
-They are cut by the condition f_{N+1} = f_N of section IV B. The source s(λ) on the first string
-gives the total density ρ_t, and -s′(λ) gives ρ_t v (section V A).
+The source s(λ) on the first string gives the total density ρ_t, and -s′(λ) gives ρ_t v (section
+V A). A truncation has f_{N+1} = f_N (section IV B).
 """
 
 import numpy as np
 
 from nestedquench import model
-from nestedquench.errors import ConvergenceError
-from nestedquench.grids import Grid, Parity
+from nestedquench.grids.base import Parity, Resolution
+from nestedquench.grids.linear import LinearProblem
 from nestedquench.model import Array
-from nestedquench.tba.saddle_point import RESIDUAL, linearised
+
+# The source of ρ_t, and that of ρ_t v.
+_BARE = {Parity.EVEN: model.kernel_s, Parity.ODD: lambda x: -model.kernel_s_slope(x)}
 
 
-def dress(grid: Grid, log_eta: Array, source: Array, parity: Parity) -> tuple[Array, float]:
-    """f and its residual. ln η reaches one string further than the source."""
-    adjacency = model.adjacency(len(source))
-    coupling = linearised(log_eta, adjacency, repeats=1)
-    accuracy = RESIDUAL / 10
-    if (log_eta == log_eta[0]).all():
-        # Equal fillings: the eigenvectors of the adjacency (sum and difference) decouple.
-        values, vectors = np.linalg.eigh(adjacency)
-        modes = [
-            grid.solver(linearised(log_eta[:1], np.array([[value]]), 1), parity, accuracy)(
-                part[None]
-            )
-            for value, part in zip(values, np.tensordot(vectors.T, source, axes=1), strict=True)
-        ]
-        f = np.tensordot(vectors, np.concatenate(modes), axes=1)
-    else:
-        f = grid.solver(coupling, parity, accuracy)(source)
-    residual = float(np.abs(source + grid.convolve(coupling(f), parity) - f).max())
-    if not residual <= 100 * RESIDUAL:
-        raise ConvergenceError(
-            f"the Bethe-Takahashi equations did not converge: residual {residual:.1e}, where "
-            f"{100 * RESIDUAL:.0e} is needed. Use more n_points, or a smaller cutoff or n_eq."
+class Dressing:
+    """For fillings that tend to `far` at λ → ∞. The first `known` strings take no part."""
+
+    def __init__(self, resolution: Resolution, far: Array, parity: Parity, known: int = 0) -> None:
+        self._grid, strings, _ = resolution
+        self._parity, self._known = parity, known
+        self._problem = LinearProblem(
+            resolution, model.adjacency(len(far)), far, parity, repeats=1, known=known
         )
-    return f, residual
+        # The densities of long strings are as low as they are wide. An error in them counts in
+        # full while the filling falls as 1/n², and else only as it bends the short strings.
+        n = strings.lengths[: strings.size]
+        self._weight = np.hypot(n, self._grid.scales) * np.clip(far[:, : n.size] * n * n, 1 / n, 1)
 
+    def density(self, filling: Array, start: Array | None = None) -> tuple[Array, float]:
+        """The coefficients of ρ_t, and the error that is left."""
+        return self._bare(filling, Parity.EVEN, start)
 
-def first_string_source(term: Array, species: int, strings: int) -> Array:
-    """term × δ_{n,1} δ_{r,1}."""
-    source = np.zeros((species, strings, term.size))
-    source[0, 0] = term
-    return source
+    def flux(self, filling: Array, start: Array | None = None) -> tuple[Array, float]:
+        """The same for ρ_t v, which is smoother than v."""
+        return self._bare(filling, Parity.ODD, start)
+
+    def continued(
+        self, filling: Array, holes: Array, start: Array | None = None
+    ) -> tuple[Array, float]:
+        """ρ_t past the known strings, from the holes of the last of them."""
+        return self._dressed(filling, self._grid.convolve(holes, self._parity), start)
+
+    def _bare(self, filling: Array, parity: Parity, start: Array | None) -> tuple[Array, float]:
+        first_species = np.eye(len(filling), 1)
+        source = first_species * self._grid.coefficients(_BARE[parity], parity)
+        return self._dressed(filling, source, start)
+
+    def _dressed(self, filling: Array, first: Array, start: Array | None) -> tuple[Array, float]:
+        source = np.zeros(self._weight.shape)
+        source[:, self._known] = first
+        return self._problem.solve(filling, source, self._weight, start)

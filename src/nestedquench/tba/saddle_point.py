@@ -1,170 +1,78 @@
-"""The partially decoupled saddle-point equations (section III B), solved by Newton's method:
+"""The partially decoupled saddle-point equations (section III B), with η_0 = 0:
 
-    ln η_n^r = d_n^r + s ∗ [ln(1 + η_{n-1}^r) + ln(1 + η_{n+1}^r) - ln(1 + 1/η_n^r̄)],
+    ln η_n^r = d_n^r + s ∗ [ln(1 + η_{n±1}^r) - ln(1 + 1/η_n^{r±1})].
 
-with η_0 = 0. They are cut at n = N_eq by the condition of section IV B, that
-η_{N+1} / η_{N-1} keeps its value at λ → ∞.
+Write ln η = ln η_∞ + σ_n ℓ + w, with ℓ + 2 s ∗ ℓ = ln tanh²(πλ/2), and M = ln(1 + 1/η). Then the
+singular driving terms cancel, and in the notation of `grids.linear` the smooth w obeys
+
+    (1 - S K) w + (S - A) K (M_∞ - M) = δ_{n,1} (σ_1 K ℓ - 2πβ s δ_{r,1}).
+
+A truncation keeps η_{N+1} / η_{N-1} at its value for λ → ∞ (section IV B): w_{N+1} = w_{N-1}.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
-
 import numpy as np
-from scipy.special import expit
 
 from nestedquench import model
-from nestedquench.errors import ConvergenceError
-from nestedquench.grids import Coupling, Grid, Parity, Solver
+from nestedquench.grids.base import Parity, Resolution
+from nestedquench.grids.linear import LinearProblem
 from nestedquench.model import Array
+from nestedquench.tba.drive import Drive
+from nestedquench.tba.occupation import filling, softplus
 
-RESIDUAL = 1e-12
-_NEWTON_STEPS = 60
-
-
-@dataclass(frozen=True)
-class Drive:
-    """All that the saddle-point equations know of a state.
-
-    d_n^r = singularity × (-1)^(n+1) ln tanh²(πλ/2) - 2πβ s(λ) δ_{n,1} δ_{r,1}.
-    The colour weights, positive and descending, fix η at λ → ∞. There is one species fewer than
-    colours. β = ∞ is the ground state.
-    """
-
-    weights: tuple[float, ...] = (1.0, 1.0, 1.0)
-    singularity: int = 0
-    beta: float = 0.0
-
-    @property
-    def species(self) -> int:
-        return len(self.weights) - 1
-
-    @property
-    def is_symmetric(self) -> bool:
-        """Whether exchanging the species changes nothing, so that η⁽¹⁾ = η⁽²⁾."""
-        return self.species == 2 and self.beta == 0 and len(set(self.weights)) == 1
-
-    def powers(self, strings: int) -> Array:
-        """p_n in η_n ∝ λ^(2 p_n) at λ = 0, as [string, 1]."""
-        return -self.singularity * (-1) ** model.string_lengths(strings)
-
-    def singular_terms(self, strings: int, rapidity: Array) -> Array:
-        """The part of ln η_n that is not smooth, as [string, node]."""
-        if not self.singularity:
-            return np.zeros((strings, rapidity.size))
-        with np.errstate(divide="ignore"):
-            return self.powers(strings) * model.log_tanh_squared(rapidity)
-
-    def terms(self, strings: int, rapidity: Array) -> Array:
-        terms = np.tile(self.singular_terms(strings, rapidity), (self.species, 1, 1))
-        terms[:1, 0] -= 2 * np.pi * self.beta * model.kernel_s(rapidity)
-        return terms
-
-    def limits(self, strings: int) -> Array:
-        """ln η at λ → ∞, as [species, string, 1]."""
-        return model.log_eta_at_infinity(np.array(self.weights), strings)[..., None]
-
-
-def neighbours(holes: Array, particles: Array, adjacency: Array) -> Array:
-    """holes[r, n ± 1] + particles[r̄, n]: what every decoupled equation convolves with s.
-
-    The arguments reach one string further than the result.
-    """
-    total = holes[:, 1:] + np.tensordot(adjacency, particles[:, :-1], axes=1)
-    total[:, 1:] += holes[:, :-2]
-    return total
-
-
-def linearised(log_eta: Array, adjacency: Array, repeats: int) -> Coupling:
-    """f ↦ neighbours((1 - ϑ) f, ϑ f), where f_{N+1} repeats f_N (1) or f_{N-1} (2)."""
-    vacancy, filling = expit(log_eta), expit(-log_eta)
-    below = np.roll(vacancy[:, :-1], 1, axis=1)
-    across = adjacency[:, :, None, None] * filling[:, :-1]
-    if repeats == 1:
-        across[:, :, -1] += np.eye(len(adjacency))[..., None] * vacancy[:, -1]
-    else:
-        below[:, -1] += vacancy[:, -1]
-    return Coupling(below, across, vacancy[:, 1:])
+# A known string with |ln η| past this is empty or full; more would only roughen its neighbour.
+_ROUGH = 60.0
 
 
 class SaddlePoint:
-    """The equations of one state, truncation and grid. Their unknown is ln η_n, n ≤ N_eq.
+    """Of the species that have roots. `known` is ln η of the first m strings, at the points.
 
-    With `symmetric`, one row stands for both species and is its own neighbour.
+    The equations then start at n = m + 1. Unless the drive is the state's own, they give the
+    strings of largest entropy, which ignore the conserved charges X_n for n > m.
+
+    If `folded`, two species that are alike share one row, which has the neighbours of both.
     """
 
-    def __init__(self, grid: Grid, drive: Drive, n_eq: int, symmetric: bool = False) -> None:
-        self.grid, self.drive, self.n_eq = grid, drive, n_eq
-        self.adjacency = np.ones((1, 1)) if symmetric else model.adjacency(drive.species)
-        rows = len(self.adjacency)
-        self.limits = drive.limits(n_eq + 1)[:rows]
-        # ln(1 + η) has the logarithm of d_n where η has a pole, ln(1 + 1/η) where it has a zero.
-        powers = np.tile(drive.powers(n_eq + 1), (rows, 1, 1))
-        logarithms = neighbours(np.minimum(powers, 0), np.maximum(powers, 0), self.adjacency)
-        self.source = (
-            self.limits[:, :-1]
-            + drive.terms(n_eq, grid.nodes)[:rows]
-            + logarithms * grid.singular_defect
+    def __init__(
+        self, resolution: Resolution, drive: Drive, known: Array | None = None, folded: bool = True
+    ) -> None:
+        grid, strings, _ = resolution
+        species, m = drive.species, 0 if known is None else known.shape[1]
+        self._rows = np.arange(species)
+        if folded and drive.is_self_conjugate and not m:
+            self._rows = np.minimum(self._rows, self._rows[::-1])
+        rows = self._rows.max() + 1
+        adjacency = model.adjacency(species)[:rows] @ np.eye(rows)[self._rows]
+
+        limits, signs = drive.limits(strings.lengths)[:rows], drive.signs(strings.lengths)
+        self._grid, self._fixed_part = grid, limits + signs * grid.logarithm
+        self._far = softplus(-limits)
+        self._problem = LinearProblem(
+            resolution, adjacency, filling(limits), Parity.EVEN, repeats=2, known=m
         )
+        # An error at the length n weighs 1/n, and rounding grows with w, which is of order β.
+        self._weight = 1 / (strings.lengths[: strings.size] * max(1, abs(drive.beta) / 10))
 
-    def guess(self) -> Array:
-        """Right at λ → ∞, and in its singularity at λ = 0."""
-        shape = -np.log1p(1 / (2 * self.grid.nodes) ** 2)
-        return self.limits[:, :-1] + self.drive.powers(self.n_eq) * shape
+        boundary = np.tile(signs[m] * grid.logarithm, (rows, 1))
+        if known is not None:
+            boundary += softplus(known[:rows, -1].clip(-_ROUGH, _ROUGH)) - softplus(
+                limits[:, m - 1]
+            )
+        self._source = np.zeros((rows, strings.size, grid.scales.size))
+        self._source[:, m] = grid.convolve(boundary, Parity.EVEN)
+        if drive.beta:
+            thermal = -2 * np.pi * drive.beta * grid.coefficients(model.kernel_s, Parity.EVEN)
+            self._source[0, 0] += thermal
 
-    def closed(self, log_eta: Array) -> Array:
-        """Append string N_eq + 1, by the truncation condition."""
-        last = log_eta[:, -2] + self.limits[:, -1] - self.limits[:, -3]
-        return np.concatenate([log_eta, last[:, None]], axis=1)
+    def solve(self, start: Array | None = None) -> tuple[Array, Array, float]:
+        """The coefficients of w, ln η at the points, and the error that is left in w."""
+        start = np.zeros_like(self._source) if start is None else start[: len(self._source)]
+        w, error = self._problem.newton(self._equations, start, self._weight, np.sqrt(self._weight))
+        return w[self._rows], self._log_eta(w)[self._rows], error
 
-    def residual(self, log_eta: Array) -> Array:
-        """Right side minus left side. The limits at λ → ∞ are taken out of the convolution."""
-        closed = self.closed(log_eta)
-        holes = softplus(closed) - softplus(self.limits)
-        particles = self.limits - closed + holes
-        coupled = neighbours(holes, -particles, self.adjacency)
-        return self.source + self.grid.convolve(coupled, Parity.EVEN) - log_eta
+    def _log_eta(self, w: Array) -> Array:
+        return self._fixed_part + self._problem.closed(self._grid.at_points(w, Parity.EVEN))
 
-    def jacobian(self, log_eta: Array, accuracy: float) -> Solver:
-        coupling = linearised(self.closed(log_eta), self.adjacency, repeats=2)
-        return self.grid.solver(coupling, Parity.EVEN, accuracy)
-
-    def solve(self, start: Array | None = None) -> tuple[Array, float]:
-        """ln η of the strings 1 … N_eq + 1, and its residual."""
-        start = self.guess() if start is None else start
-        log_eta, residual = newton(self.residual, self.jacobian, start)
-        return self.closed(log_eta), residual
-
-
-def softplus(x: Array) -> Array:
-    """ln(1 + eˣ); several times faster than numpy's logaddexp."""
-    return np.maximum(x, 0) + np.log1p(np.exp(-np.abs(x)))
-
-
-def newton(
-    residual_of: Callable[[Array], Array], jacobian: Callable[[Array, float], Solver], x: Array
-) -> tuple[Array, float]:
-    """A zero of the residual, and the residual's largest entry there.
-
-    jacobian(x, accuracy) turns a residual into a step. It is kept while it gains a digit a step.
-    """
-    residual = residual_of(x)
-    size, stale = np.abs(residual).max(), True
-    for _ in range(_NEWTON_STEPS):
-        # Rounding grows with ln η, which is large for long strings of unequal colours.
-        enough = size <= RESIDUAL * max(1, np.abs(x).max() / 20)
-        # Extrapolation amplifies what is left, so go on while a step is cheap and gains.
-        if enough and (stale or size <= RESIDUAL / 20):
-            return x, float(size)
-        if not np.isfinite(size):
-            break
-        if stale:
-            step_for = jacobian(x, 1e-3)
-        x = x + step_for(residual)
-        residual = residual_of(x)
-        previous, size = size, np.abs(residual).max()
-        stale = size > previous / 10
-    raise ConvergenceError(
-        f"the saddle-point equations did not converge: residual {size:.1e}, "
-        f"where {RESIDUAL:.0e} is needed. Use a finer grid (more n_points, a smaller cutoff, "
-        "or a smaller tolerance) or a smaller n_eq."
-    )
+    def _equations(self, w: Array) -> tuple[Array, Array]:
+        log_eta = self._log_eta(w)
+        left_side = self._problem.left_side(w, self._far - softplus(-log_eta))
+        return self._source - left_side, filling(log_eta)

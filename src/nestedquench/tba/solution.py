@@ -1,75 +1,197 @@
-"""One truncated system, solved: state → η → ρ_t and ρ_t v."""
+"""One solve at one resolution: state → η → ρ_t and ρ_t v."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from nestedquench import model
-from nestedquench.grids import Grid, Parity
+from nestedquench.grids.base import Grid, Parity, Resolution
 from nestedquench.model import Array
-from nestedquench.tba.dressing import dress, first_string_source
-from nestedquench.tba.saddle_point import Drive, SaddlePoint
+from nestedquench.tba.dressing import Dressing
+from nestedquench.tba.drive import Drive
+from nestedquench.tba.occupation import LOG_ETA_LIMIT, filling
+from nestedquench.tba.saddle_point import SaddlePoint
 
-# ±this stands for ln η = ±∞, an empty or a full string; its exponential is still a float.
-LOG_ETA_LIMIT = 700.0
+_EVEN, _ODD = Parity
+
+
+class KnownStrings(Protocol):
+    """The first strings of a steady state, where they follow from its tensors."""
+
+    @property
+    def count(self) -> int: ...
+
+    @property
+    def quadrature(self) -> tuple[Array, Array]:
+        """Points on the whole line that resolve these strings, and their weights."""
+
+    def at(self, rapidity: Array) -> tuple[Array, Array]:
+        """ln η and ρ_t."""
+
+    def at_points(self, grid: Grid) -> tuple[Array, Array]:
+        """The same, as far as the grid resolves them."""
+
+
+class Profiles(NamedTuple):
+    """As [species, string, rapidity]."""
+
+    lengths: Array
+    rapidity: Array
+    log_eta: Array
+    rho_total: Array
+    flux: Array
+    """ρ_t v."""
+
+
+@dataclass(frozen=True)
+class Saddle:
+    """η of all species. Those that the drive leaves without roots are empty."""
+
+    resolution: Resolution
+    drive: Drive
+    known: KnownStrings | None
+    smooth: Array
+    """The coefficients of w, for the species with roots."""
+    log_eta: Array
+    """At the points, for all strings whose filling enters the equations."""
+    residual: float
+
+    def log_eta_at(self, rapidity: Array, strings: int) -> Array:
+        """Of the first strings. Only smooth functions are interpolated."""
+        grid, lengths = self.resolution.grid, self.resolution.strings.lengths
+        log_eta = self.drive.limits(lengths)[:, :strings]
+        smooth = self.smooth[:, :strings]
+        if self.drive.singularity:
+            signs = self.drive.signs(lengths[:strings])
+            smooth = smooth - 2 * signs * grid.convolve(grid.logarithm, _EVEN)
+            with np.errstate(divide="ignore"):
+                log_eta = log_eta + signs * model.log_tanh_squared(rapidity)
+        log_eta = _all_species(self.drive, log_eta + grid.at(smooth, _EVEN, rapidity))
+        if self.known:
+            log_eta[:, : self.known.count] = self.known.at(rapidity)[0][:, :strings]
+        return log_eta
 
 
 @dataclass(frozen=True)
 class Solution:
-    """The strings 1 … N_eq of both species on the nodes of a grid."""
+    """The densities are coefficients, of all species: an empty one still has holes."""
 
-    grid: Grid
-    drive: Drive
-    log_eta: Array
+    saddle: Saddle
     rho_total: Array
+    """Past the known strings, if there are any."""
+    density: Array
+    """ρ_t again, but dressed from the first string on, as `flux` is. In their ratio v much of the
+    error of an approximate tail cancels."""
     flux: Array
-    """ρ_t v, which is smoother than v."""
     residual: float
 
-    @property
-    def n_eq(self) -> int:
-        return self.log_eta.shape[1]
+    @cached_property
+    def profiles(self) -> Profiles:
+        """Of all strings, at the points."""
+        grid, strings, _ = self.saddle.resolution
+        rho_total, flux = grid.at_points(self.rho_total, _EVEN), grid.at_points(self.flux, _ODD)
+        if known := self.saddle.known:
+            rho_total[:, : known.count] = known.at_points(grid)[1]
+            flux *= _near_one(rho_total, grid.at_points(self.density, _EVEN))
+        log_eta = self.saddle.log_eta[:, : strings.size]
+        return Profiles(strings.lengths[: strings.size], grid.points, log_eta, rho_total, flux)
 
-    def log_eta_at(self, rapidity: Array, strings: int) -> Array:
-        """ln η of the first strings at any λ ≥ 0. Only its smooth part is interpolated."""
-        smooth = self.log_eta[:, :strings] - self._singular_terms(strings, self.grid.nodes)
-        # Taking out the last value keeps a constant exactly constant.
-        far = smooth[..., -1:]
-        smooth = far + self.grid.interpolate(smooth - far, Parity.EVEN, rapidity)
-        return smooth + self._singular_terms(strings, rapidity)
+    def at(self, rapidity: Array, strings: int) -> Profiles:
+        """Of the first strings, at any λ."""
+        grid, lengths = (
+            self.saddle.resolution.grid,
+            self.saddle.resolution.strings.lengths[:strings],
+        )
+        rho_total = grid.at(self.rho_total[:, :strings], _EVEN, rapidity)
+        density, flux = self.flow(rapidity, strings)
+        if known := self.saddle.known:
+            rho_total[:, : known.count] = known.at(rapidity)[1][:, :strings]
+            flux *= _near_one(rho_total, density)
+        log_eta = self.saddle.log_eta_at(rapidity, strings)
+        return Profiles(lengths, rapidity, log_eta, rho_total, flux)
 
-    def _singular_terms(self, strings: int, rapidity: Array) -> Array:
-        terms = np.zeros((model.SPECIES, strings, rapidity.size))
-        terms[: self.drive.species] = self.drive.singular_terms(strings, rapidity)
-        return terms
+    def flow(self, rapidity: Array, strings: int) -> tuple[Array, Array]:
+        """The denominator and the numerator of v."""
+        grid = self.saddle.resolution.grid
+        density = grid.at(self.density[:, :strings], _EVEN, rapidity)
+        return density, grid.at(self.flux[:, :strings], _ODD, rapidity)
 
 
-def solve_truncated(grid: Grid, drive: Drive, n_eq: int, start: Solution | None = None) -> Solution:
-    """`start`, the same state on any grid and at a smaller or equal N_eq, only saves time."""
-    # A species for which the state has no colour stays empty, but its holes still have a density.
-    log_eta = np.full((model.SPECIES, n_eq + 1, grid.nodes.size), np.inf)
-    residual = 0.0
+def find_saddle(
+    resolution: Resolution,
+    drive: Drive,
+    known: KnownStrings | None = None,
+    start: Saddle | None = None,
+) -> Saddle:
+    """`start`, a similar state at any resolution, only saves time."""
+    grid, strings, _ = resolution
+    head = known.at_points(grid)[0] if known else None
+    smooth = np.zeros((drive.species, strings.size, grid.scales.size))
+    log_eta, residual = np.zeros((drive.species, len(strings.lengths), grid.points.size)), 0.0
+    if drive.species and drive.beta < np.inf:
+        guess = _moved(start.smooth, _EVEN, start.resolution, resolution) if start else None
+        smooth, log_eta, residual = SaddlePoint(resolution, drive, head).solve(guess)
+    log_eta = _all_species(drive, log_eta)
+    if head is not None:
+        log_eta[:, : head.shape[1]] = head
+    return Saddle(resolution, drive, known, smooth, log_eta, residual)
+
+
+def solve(
+    resolution: Resolution,
+    drive: Drive,
+    known: KnownStrings | None = None,
+    start: Solution | None = None,
+) -> Solution:
+    return dressed(find_saddle(resolution, drive, known, start.saddle if start else None), start)
+
+
+def dressed(saddle: Saddle, start: Solution | None = None) -> Solution:
+    resolution, known = saddle.resolution, saddle.known
+    occupied = filling(saddle.log_eta)
+    far = occupied[..., -1:]
+
+    def guess(name: str, parity: Parity) -> Array | None:
+        return (
+            _moved(getattr(start, name), parity, start.saddle.resolution, resolution)
+            if start
+            else None
+        )
+
+    density, density_error = Dressing(resolution, far, _EVEN).density(
+        occupied, guess("density", _EVEN)
+    )
+    flux, flux_error = Dressing(resolution, far, _ODD).flux(occupied, guess("flux", _ODD))
+    rho_total, error = density, 0.0
+    if known:
+        log_eta, total = known.at_points(resolution.grid)
+        holes = (total * filling(-log_eta))[:, -1]
+        dressing = Dressing(resolution, far, _EVEN, known.count)
+        rho_total, error = dressing.continued(occupied, holes, guess("rho_total", _EVEN))
+    residual = max(saddle.residual, density_error, flux_error, error)
+    return Solution(saddle, rho_total, density, flux, residual)
+
+
+def _all_species(drive: Drive, log_eta: Array) -> Array:
+    """Append the empty species. In the ground state the first string is full, and no other."""
+    whole = np.full((drive.colours - 1, *log_eta.shape[1:]), LOG_ETA_LIMIT)
     if drive.beta == np.inf:
-        log_eta[:, 0] = -np.inf
-    elif drive.species:
-        equations = SaddlePoint(grid, drive, n_eq, symmetric=drive.is_symmetric)
-        guess = _continued(start, equations) if start else None
-        log_eta[: drive.species], residual = equations.solve(guess)
-
-    def dressed(term: Array, parity: Parity) -> tuple[Array, float]:
-        return dress(grid, log_eta, first_string_source(term, model.SPECIES, n_eq), parity)
-
-    rho_total, rho_residual = dressed(model.kernel_s(grid.nodes), Parity.EVEN)
-    flux, flux_residual = dressed(-model.kernel_s_slope(grid.nodes), Parity.ODD)
-    finite = np.nan_to_num(log_eta[:, :-1], posinf=LOG_ETA_LIMIT, neginf=-LOG_ETA_LIMIT)
-    residual = max(residual, rho_residual, flux_residual)
-    return Solution(grid, drive, finite, rho_total, flux, residual)
+        whole[: drive.species, 0] = -LOG_ETA_LIMIT
+    else:
+        whole[: drive.species] = log_eta
+    return whole
 
 
-def _continued(start: Solution, equations: SaddlePoint) -> Array:
-    """ln η of `start`, with its last two strings repeated as the truncation condition does."""
-    limits = equations.limits[:, :-1]
-    known = start.log_eta_at(equations.grid.nodes, start.n_eq)[: len(limits)]
-    n = np.arange(equations.n_eq)
-    model_string = np.where(n < start.n_eq, n, start.n_eq - 2 + (n - start.n_eq) % 2)
-    return limits + (known - limits[:, : start.n_eq])[:, model_string]
+def _moved(f: Array, parity: Parity, old: Resolution, new: Resolution) -> Array:
+    """Coefficients, from one resolution to another."""
+    if old.grid is not new.grid:
+        f = new.grid.coefficients(lambda rapidity: old.grid.at(f, parity, rapidity), parity)
+    return old.strings.interpolation(new.strings.lengths[: new.strings.size]) @ f
+
+
+def _near_one(numerator: Array, denominator: Array) -> Array:
+    """Their ratio, where it is more than noise."""
+    ratio = np.divide(numerator, denominator, out=np.ones_like(numerator), where=denominator > 0)
+    return ratio.clip(0, 2)

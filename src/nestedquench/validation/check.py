@@ -14,6 +14,8 @@ class Check:
     computed: float
     expected: float
     tolerance: float
+    skipped: str = ""
+    """Why agreement would prove nothing. A disagreement still fails."""
 
     @property
     def passed(self) -> bool:

@@ -5,12 +5,14 @@ import xarray as xr
 from scipy.interpolate import make_interp_spline
 
 from nestedquench.grids import extrapolation
-from nestedquench.paper.excitations import AXIS
+from nestedquench.paper.excitations import ADDED
 from nestedquench.validation.check import Check, largest
 
 # For the difference as N_eq → ∞: about a hundredth of what is left at the last truncation.
 _LIMIT_TOLERANCES = {"log_eta": 2e-4, "rho": 2e-6, "velocity": 2e-4}
 _DERIVATIVE_TOLERANCE = 1e-4
+# The shift functions end at λ = 1e4, and what they leave out falls as 1/λ².
+_QUADRATURE_TOLERANCE = 1e-6
 
 
 def form_checks(ds: xr.Dataset) -> list[Check]:
@@ -54,22 +56,20 @@ def excitation_checks(ds: xr.Dataset) -> list[Check]:
         for name, miss in misses.items()
         for r in ds.species.values
     ]
-    # The cut costs up to 90 / (N_eq + 2)⁴ as measured, and the reference has its own truncation.
-    allowed = 150 / (int(ds.n_eq) + 2) ** 4 + 1e-4
     return checks + [
         Check(
             f"dressed {name} against the decoupled form",
-            largest(ds[f"dressed_{name}_error"]),
+            largest(ds[f"dressed_{name}"] - ds[f"dressed_{name}_decoupled"]),
             0,
-            allowed,
+            _QUADRATURE_TOLERANCE,
         )
         for name in ("momentum", "energy")
     ]
 
 
 def _derivative(profile: xr.DataArray) -> xr.DataArray:
-    """d/dλ, by a spline in the t of λ = core × sinh t, in which the points are evenly spaced."""
-    t = np.arcsinh(profile.rapidity.values / AXIS.core)
+    """d/dλ, by a spline in the t of the nodes, in which they are evenly spaced."""
+    t = ADDED.t(profile.rapidity.values)
     axis = profile.get_axis_num("rapidity")
     spline = make_interp_spline(t, profile.values, k=7, axis=axis, check_finite=False)
-    return profile.copy(data=spline(t, 1)) / np.hypot(AXIS.core, profile.rapidity)
+    return profile.copy(data=spline(t, 1)) * ADDED.density(profile.rapidity)

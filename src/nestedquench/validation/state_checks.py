@@ -4,17 +4,18 @@ A tolerance is three times the error that the solver reports, plus the accuracy 
 asks for. So it widens with a coarse study, and a fault that leaves the error small still fails.
 """
 
+import json
 from collections.abc import Iterator
 from math import factorial
 
 import numpy as np
 import xarray as xr
+from scipy.special import logsumexp
 
 from nestedquench import model
-from nestedquench.observables.entanglement import entanglement_entropy
-from nestedquench.validation.check import Check
-
-GROUND_ENERGY = -np.log(3) - np.pi / (3 * np.sqrt(3))
+from nestedquench.states.specs import read_spec
+from nestedquench.states.state import build_state
+from nestedquench.validation.check import Check, largest
 
 
 def conservation_checks(ds: xr.Dataset, tolerance: float) -> Iterator[Check]:
@@ -22,33 +23,27 @@ def conservation_checks(ds: xr.Dataset, tolerance: float) -> Iterator[Check]:
 
     def check(label: str, name: str, scale: float = 1.0, **where: int) -> Check:
         value, error, exact = (float(ds[name + s].sel(where)) for s in ("", "_error", "_exact"))
-        return Check(label, value, exact, 3 * error + tolerance * max(scale, abs(exact)))
+        skipped = "fitted" if name in ds.attrs.get("fitted", "").split() else ""
+        return Check(label, value, exact, 3 * error + tolerance * max(scale, abs(exact)), skipped)
 
-    # The tail of a matrix product state may have fugacities that were fitted to these densities.
-    fugacities = set(ds.attrs.get("tail_fugacities", [])) - {0}
-    fitted = len(fugacities) > 1 and not ds.attrs["tail_driving_term"]
-    if "particle_density_exact" in ds and not fitted:
-        for species in (1, 2):
+    if "particle_density_exact" in ds:
+        for species in ds["species"].to_numpy():
             yield check(f"D({species})", "particle_density", species=species)
         if np.ptp(ds["colour_density_exact"].to_numpy()) > 1e-12:
-            for colour in (1, 2, 3):
+            for colour in ds["colour"].to_numpy():
                 yield check(f"density of colour {colour}", "colour_density", colour=colour)
     if "charge_exact" in ds:
         # In a state made of pairs the odd charges vanish by construction.
         for order in model.CHARGE_ORDERS[:: 1 if "no_entanglement" in ds.attrs else 2]:
             yield check(f"Q_{order}", "charge", factorial(order - 2), order=order)
+        if "no_entanglement" in ds.attrs:
+            # The energy current is the charge Q_3, but it is computed from the velocities.
+            current, error = float(ds["energy_current"]), float(ds["energy_current_error"])
+            exact = float(ds["charge_exact"].sel(order=3))
+            yield Check("energy current", current, exact, 3 * error + tolerance)
     if "quench_action" in ds:
         allowed = 3 * float(ds["quench_action_error"]) + tolerance
         yield Check("quench action", float(ds["quench_action"]), 0.0, allowed)
-
-
-def slope_checks(ds: xr.Dataset, tolerance: float) -> Iterator[Check]:
-    """The stored spread of speeds gives the slope that was extrapolated on its own."""
-    time = 0.1 / float(ds["max_velocity"].max())
-    slope = float(entanglement_entropy(ds, 1, [time])[0]) / time
-    # The far tails and the long strings are in the spread to three digits only.
-    allowed = 3 * float(ds["entanglement_slope_error"]) + 10 * tolerance + 1e-4
-    yield Check("early slope of S(t)", slope, float(ds["entanglement_slope"]), allowed)
 
 
 def closed_form_checks(ds: xr.Dataset, exact: xr.Dataset) -> Iterator[Check]:
@@ -70,38 +65,44 @@ def generating_function_checks(ds: xr.Dataset) -> Iterator[Check]:
 
 
 def ground_state_checks(ds: xr.Dataset, tolerance: float) -> Iterator[Check]:
-    """Appendix C: ρ_1⁽¹⁾ = 𝒢₂ and ρ_1⁽²⁾ = 𝒢₁."""
+    """Against Sutherland's solution; for N = 3, ρ_1⁽¹⁾ = 𝒢₂ and ρ_1⁽²⁾ = 𝒢₁ of appendix C."""
+    colours = ds.sizes["colour"]
     energy, error = (float(ds[name].sel(order=2)) for name in ("charge", "charge_error"))
-    yield Check("energy", energy, GROUND_ENERGY, 3 * error + tolerance)
-    for species, kernel in ((1, 2), (2, 1)):
+    yield Check("energy", energy, model.ground_energy(colours), 3 * error + tolerance)
+    for species, exact in enumerate(model.ground_density(colours, ds["rapidity"].to_numpy()), 1):
         string = ds.sel(species=species, string=1)
-        difference = float(abs(string["rho"] - model.kernel_g(kernel, ds["rapidity"])).max())
         allowed = 3 * float(string["rho_error"].max()) + tolerance
-        yield Check(f"rho({species}) - G_{kernel}, largest difference", difference, 0.0, allowed)
+        yield Check(
+            f"rho({species}), largest difference", largest(string["rho"] - exact), 0, allowed
+        )
 
 
 def thermal_checks(ds: xr.Dataset, tolerance: float) -> Iterator[Check]:
-    """ln Z per site from the densities, S - βE + Σ n_i ln w_i, and from η_1 alone:
-
-    ln Z = -β E_ground + mean ln w + Σ_r ∫ ρ_ground^r ln(1 + η_1^r).
-    """
-    beta, fugacities = ds.attrs["beta"], np.asarray(ds.attrs["fugacities"])
-    used = fugacities > 1e-14 * fugacities.max()
-    log_w, rapidity = np.log(fugacities[used]), ds["rapidity"].to_numpy()
-    ground_energy = {1: 0.0, 2: -2 * np.log(2), 3: GROUND_ENERGY}[log_w.size]
-    ground = model.free_energy_kernels(log_w.size - 1, rapidity)
-    first = ds.sel(string=1).isel(species=slice(len(ground)))
-    weights = ground * ds["weight"].to_numpy()
-    from_eta = (
-        -beta * ground_energy + log_w.mean() + np.sum(weights * np.log1p(first["eta"].to_numpy()))
-    )
-    factors = np.array([1, -beta, *(log_w - log_w.mean())])
+    """ln Z per site from the densities, S - βE + Σ n_i ln w_i, and from η alone."""
+    beta = ds.attrs["beta"]
+    log_weights = build_state(read_spec(json.loads(ds.attrs["state_spec"]))).log_weights
+    used, top = np.isfinite(log_weights), log_weights.max()
+    factors = np.array([1, -beta, *(log_weights[used] - top)])
     terms, errors = (
         np.array([ds["entropy" + s], ds["charge" + s][0], *ds["colour_density" + s][used]])
         for s in ("", "_error")
     )
-    error = np.abs(factors) @ errors + np.sum(
-        weights * (first["eta_error"] / (1 + first["eta"])).to_numpy()
+    from_eta, error = logsumexp(log_weights), np.abs(factors) @ errors
+    if beta:
+        from_eta = -beta * float(ds["free_energy"])
+        error += abs(beta) * float(ds["free_energy_error"])
+    yield Check(
+        "ln Z from rho and from eta", factors @ terms + top, from_eta, 3 * error + tolerance
     )
-    allowed = 3 * error + tolerance * np.abs(factors).max()
-    yield Check("ln Z from rho and from eta", factors @ terms + log_w.mean(), from_eta, allowed)
+
+
+def thermalised_checks(thermal: xr.Dataset, quench: xr.Dataset) -> Iterator[Check]:
+    """That the search for β and the fugacities ended at the quench's own values."""
+    for label, name, where in (
+        ("energy", "charge", {"order": 2}),
+        *((f"D({r})", "particle_density", {"species": r}) for r in quench["species"].to_numpy()),
+    ):
+        value, error = (float(thermal[name + s].sel(where)) for s in ("", "_error"))
+        exact = float(quench[f"{name}_exact"].sel(where))
+        allowed = 3 * error + thermal.attrs["tolerance"]
+        yield Check(f"{label} fitted to the quench's", value, exact, allowed)

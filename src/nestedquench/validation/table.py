@@ -10,6 +10,7 @@ import pandas as pd
 from nestedquench.io.storage import load
 from nestedquench.validation import short_chain_checks, state_checks
 from nestedquench.validation.check import Check
+from nestedquench.validation.entanglement_checks import entanglement_checks
 from nestedquench.validation.paper_checks import excitation_checks, form_checks
 from nestedquench.validation.uniform_checks import uniform_checks
 
@@ -42,24 +43,27 @@ def validation_rows(paths: Iterable[str], tolerance: float) -> Iterator[dict[str
                     "expected": check.expected,
                     "tolerance": check.tolerance,
                     "passed": check.passed,
+                    "skipped": check.skipped,
                 }
 
 
 def summary(table: pd.DataFrame) -> str:
-    """Every failed check, and of each group that passed the one closest to failing."""
-    table = table.assign(used=(table["computed"] - table["expected"]).abs() / table["tolerance"])
+    """Every check that failed or was skipped, and of each group the one closest to failing."""
+    shown = _with_verdicts(table)
+    used = (table["computed"] - table["expected"]).abs() / table["tolerance"]
     rows = []
-    for _, group in table.groupby(["state", table["check"].str.split(":").str[0]], sort=False):
-        failed = group[~group["passed"]]
-        shown = failed if len(failed) else group.sort_values("used").tail(1)
-        rows.append(shown.assign(passed="FAILED" if len(failed) else f"all {len(group)}"))
-    text = pd.concat(rows).drop(columns="used").to_string(index=False, formatters=_FORMATS)
-    return f"{text}\n{_score(table)}"
+    for _, group in shown.groupby(["state", table["check"].str.split(":").str[0]], sort=False):
+        passed = group["passed"] == "yes"
+        rows.append(group[~passed])
+        if passed.any() and not (group["passed"] == "FAILED").any():
+            closest = used[group.index[passed]].sort_values().index[-1:]
+            rows.append(group.loc[closest].assign(passed=f"all {passed.sum()}"))
+    return f"{pd.concat(rows).to_string(index=False, formatters=_FORMATS)}\n{_score(table)}"
 
 
 def web_page(table: pd.DataFrame) -> str:
     """The whole table. Snakemake's report shows HTML, but only offers a CSV file for download."""
-    shown = table.assign(passed=table["passed"].map({True: "yes", False: "FAILED"}))
+    shown = _with_verdicts(table)
     return (
         '<!doctype html><meta charset="utf-8"><title>Validation</title>\n'
         "<style>body {font: 13px sans-serif}\n"
@@ -69,8 +73,18 @@ def web_page(table: pd.DataFrame) -> str:
     )
 
 
+def _with_verdicts(table: pd.DataFrame) -> pd.DataFrame:
+    reasons = table.get("skipped", pd.Series("", table.index)).fillna("").astype(str)
+    verdicts = ("skipped: " + reasons).where(reasons != "", "yes").where(table["passed"], "FAILED")
+    return table.drop(columns="skipped", errors="ignore").assign(passed=verdicts)
+
+
 def _score(table: pd.DataFrame) -> str:
-    return f"{table['passed'].sum()} of {len(table)} checks passed"
+    verdicts = _with_verdicts(table)["passed"]
+    passed, skipped = (verdicts == "yes").sum(), verdicts.str.startswith("skipped").sum()
+    return (
+        f"{passed} of {len(table) - skipped} checks passed" + bool(skipped) * f", {skipped} skipped"
+    )
 
 
 def _groups(files: Mapping[str, Path], tolerance: float) -> Iterator[tuple[str, Iterable[Check]]]:
@@ -78,7 +92,10 @@ def _groups(files: Mapping[str, Path], tolerance: float) -> Iterator[tuple[str, 
     kind = json.loads(graded.attrs["state_spec"])["kind"]
     yield "steady state", state_checks.conservation_checks(graded, tolerance)
     if "entanglement" in files:
-        yield "steady state", state_checks.slope_checks(graded, tolerance)
+        yield (
+            "entanglement",
+            entanglement_checks(load(files["entanglement"]), load(files["steady_state"])),
+        )
     if kind == "thermal":
         yield "steady state", state_checks.thermal_checks(graded, tolerance)
     if "closed_form" in files:
@@ -90,6 +107,7 @@ def _groups(files: Mapping[str, Path], tolerance: float) -> Iterator[tuple[str, 
     if "thermal" in files:
         thermal = load(files["thermal"])
         yield "thermal state", state_checks.thermal_checks(thermal, thermal.attrs["tolerance"])
+        yield "thermal state", state_checks.thermalised_checks(thermal, graded)
     for name, (group, checks) in _SELF_CONTAINED.items():
         if name in files:
             yield group, checks(load(files[name]))

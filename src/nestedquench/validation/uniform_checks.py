@@ -9,8 +9,6 @@ import xarray as xr
 from nestedquench.validation.check import Check
 
 _QUANTITIES = {
-    "D(1)": ("particle_density", {"species": 1}),
-    "D(2)": ("particle_density", {"species": 2}),
     "Q_2": ("charge", {"order": 2}),
     "Q_4": ("charge", {"order": 4}),
     "Q_6": ("charge", {"order": 6}),
@@ -26,7 +24,8 @@ def uniform_checks(convergence: xr.Dataset, tolerance: float) -> Iterator[Check]
     kind = json.loads(convergence.attrs["state_spec"])["kind"]
     best = convergence.isel(cutoff=-1, n_eq=-1, n_points=-1)
     truncation = (40 / int(best["n_eq"])) ** 2
-    for label, (name, where) in _QUANTITIES.items():
+    densities = {f"D({r})": ("particle_density", {"species": r}) for r in best["species"].values}
+    for label, (name, where) in (densities | _QUANTITIES).items():
         if name not in best:
             continue
         part = best.sel(where)
@@ -56,7 +55,9 @@ def _unseen_error(best: xr.Dataset, kind: str) -> float:
     """A bound on what the extrapolation in N_points cannot see: the cutoff, and narrow peaks."""
     cutoff = float(best["cutoff"])
     # Reflection at ±Λ keeps most of what lies outside; the second term is the kernels' own tail.
-    outside = float(best["density_outside"]) / 2 + exp(-2 * pi / 3 * cutoff)
+    outside = float(best["density_outside"]) / 2 + exp(
+        -2 * pi / (best.sizes["species"] + 1) * cutoff
+    )
     spacing = 2 * cutoff / int(best["n_points"])
     # At λ = 0 a quench has peaks of width 1/n, or exponentially narrow for unequal amplitudes.
     width = {"thermal": 1, "ground": 1, "two-site": 0}.get(kind, 0.25 / int(best["n_eq"]))
