@@ -1,5 +1,3 @@
-from nestedquench import load, save
-from nestedquench.study.jobs import job
+from nestedquench.io.storage import load, save
 
-with job(snakemake.log[0]):
-    save(load(snakemake.input[0]), snakemake.output[0])
+save(load(snakemake.input[0]), snakemake.output[0])

@@ -2,12 +2,8 @@ from pkgutil import resolve_name
 
 from nestedquench.figures.style import save
 from nestedquench.io.storage import load, load_table
-from nestedquench.study.jobs import job
 
-with job(snakemake.log[0]):
-    draw = resolve_name(f"nestedquench.figures.{snakemake.params.draw}")
-    figure = draw(
-        *((load_table if path.endswith(".csv") else load)(path) for path in snakemake.input)
-    )
-    for path in snakemake.output:
-        save(figure, path)
+draw = resolve_name(f"nestedquench.figures.{snakemake.params.draw}")
+figure = draw(*((load_table if path.endswith(".csv") else load)(path) for path in snakemake.input))
+for path in snakemake.output:
+    save(figure, path)

@@ -1,8 +1,7 @@
-from nestedquench import save
+from nestedquench.io.storage import save
 from nestedquench.paper.excitations import excitations
 from nestedquench.paper.forms import compare_forms
 from nestedquench.paper.short_chains import bethe_states, time_evolution
-from nestedquench.study.jobs import job
 
 COMPUTE = {
     "forms": compare_forms,
@@ -11,5 +10,4 @@ COMPUTE = {
     "evolution": lambda: time_evolution(int(snakemake.wildcards.length)),
 }
 
-with job(snakemake.log[0]):
-    save(COMPUTE[snakemake.rule](), snakemake.output[0])
+save(COMPUTE[snakemake.params.part](), snakemake.output[0])

@@ -3,10 +3,9 @@ import json
 import yaml
 
 from nestedquench.io.files import write_text
-from nestedquench.study.jobs import job, library_versions
+from nestedquench.study.jobs import library_versions
 
-with job(snakemake.log[0]):
-    config = json.loads(snakemake.params.config)
-    resolved = yaml.safe_dump(config, sort_keys=False, default_flow_style=None, allow_unicode=True)
-    write_text(snakemake.output.config, resolved)
-    write_text(snakemake.output.versions, library_versions())
+config = json.loads(snakemake.params.config)
+resolved = yaml.safe_dump(config, sort_keys=False, default_flow_style=None, allow_unicode=True)
+write_text(snakemake.output.config, resolved)
+write_text(snakemake.output.versions, library_versions())

@@ -4,3 +4,7 @@
 keep-going: true
 # Results are written atomically, so whatever a killed run left unfinished is simply run again.
 rerun-incomplete: true
+# Each job starts its own process; otherwise Snakemake would start a second Snakemake for it.
+force-use-threads: true
+# The jobs are alike, and the default scheduler solves a linear program after each.
+scheduler: greedy

@@ -1,3 +1,4 @@
+import random
 import re
 from pathlib import Path
 
@@ -6,9 +7,10 @@ import pytest
 
 from nestedquench import InputError
 from nestedquench.io.config_file import read_config_file
-from nestedquench.study.config import Config, check_tensors, read_config
+from nestedquench.study.config import Config, check_tensors, find_configs, read_config
 
 ROOT = Path(__file__).parents[2]
+FUZZ_ROUNDS = 600
 CLEAN = """# Réglages
 states: [delta, {kind: thermal, beta: 0.5}]
 tolerance: 0.0001
@@ -53,6 +55,49 @@ def test_examples_are_valid(example):
 )
 def test_configs_as_people_save_them(read, saved):
     assert read(saved) == read(CLEAN)
+
+
+@pytest.mark.parametrize("null", ["", "null", "~"])
+def test_a_null_leaves_a_key_to_the_source_before(read, null):
+    assert read(f"n_eq: {null}") == Config()
+    assert read("n_eq: 6", n_eq=null or None).n_eq == [6]
+    with pytest.raises(InputError, match="did you mean 'n_eq'"):
+        read(f"neq: {null}")
+
+
+def test_states_share_keys_by_the_merge_key(read):
+    merged = read("states: [&a {kind: thermal, beta: 1, name: a}, {<<: *a, name: b}]").states[1]
+    assert (merged.kind, merged.beta, merged.name) == ("thermal", 1, "b")
+
+
+def test_a_config_may_end_in_yml(tmp_path):
+    shipped, own = ROOT / "config.yaml", tmp_path / "config.yml"
+    assert find_configs(shipped, ROOT) == find_configs(shipped, tmp_path) == [shipped]
+    own.touch()
+    assert find_configs(shipped, tmp_path) == [shipped, own]
+    own.with_suffix(".yaml").touch()
+    with pytest.raises(InputError, match=r"both config\.yaml and config\.yml"):
+        find_configs(shipped, tmp_path)
+
+
+def test_a_damaged_config_is_read_or_refused_in_one_line(read):
+    """Seeded edits of the shipped configs."""
+    chance = random.Random(1)
+    seeds = [path.read_text("utf-8") for path in sorted(ROOT.glob("examples/*.yaml"))]
+    pieces = [*"[]{}:,-?&*!|>'\"%@#~\\\n\t\0 ", "&a ", "*a", "<<: ", "like: ", "1e999", "\n---\n"]
+    refused = 0
+    for _ in range(FUZZ_ROUNDS):
+        text = re.sub("#.*\n", "", chance.choice([*seeds, CLEAN]))
+        for _ in range(chance.randint(1, 3)):
+            start, other = (chance.randrange(len(text) + 1) for _ in range(2))
+            new = chance.choice([*pieces, "", *[text[other : other + 12]] * 8])
+            text = text[:start] + new + text[start + chance.choice([0, 0, 1, 5]) :]
+        try:
+            read(text)
+        except InputError as error:
+            refused += 1
+            assert len(str(error).splitlines()) == 1, text
+    assert FUZZ_ROUNDS / 2 < refused < FUZZ_ROUNDS
 
 
 def test_the_command_line_wins_in_any_letter_case(read):

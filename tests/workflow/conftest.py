@@ -15,12 +15,12 @@ class Study:
 
     def __init__(self, folder):
         self.folder, self.results = folder, folder / "results"
-        self.environment = dict(os.environ)
+        self.environment, self.python = dict(os.environ), sys.executable
         folder.mkdir()
         shutil.copy(ROOT / "tests" / "tiny.yaml", folder / "config.yaml")
 
     def command(self, *arguments):
-        return [sys.executable, "-m", "snakemake", "--directory", self.folder, *arguments]
+        return [self.python, "-m", "snakemake", "--directory", self.folder, *arguments]
 
     def run(self, *arguments, fails=False):
         run = subprocess.run(
@@ -50,9 +50,23 @@ def study(tmp_path):
     return Study(tmp_path / "study")
 
 
+@pytest.fixture
+def checkout(tmp_path):
+    """The package and the workflow, in another place and with new dates."""
+    copy = tmp_path / "My Projects" / "nq"
+    for part in ("src", "scripts", "workflow", "profiles"):
+        shutil.copytree(ROOT / part, copy / part, copy_function=shutil.copy)
+    for part in ("Snakefile", "config.yaml"):
+        shutil.copy(ROOT / part, copy)
+    return copy
+
+
 @pytest.fixture(scope="session")
 def finished(tmp_path_factory):
-    """The whole tiny study. Tests must leave it as they found it."""
+    """The whole tiny study, with spaces in every path. Tests must leave it as they found it."""
     study = Study(tmp_path_factory.mktemp("whole") / "mes études")
+    environment = study.folder.with_name("mon environnement")
+    environment.symlink_to(sys.prefix)
+    study.python = environment / Path(sys.executable).relative_to(sys.prefix)
     study.output = study.run("--cores", "2")
     return study

@@ -63,6 +63,11 @@ def test_every_result_explains_itself_and_can_be_shown(finished):
     assert "Q_2" in describe(finished.results / "validation.csv")
 
 
+def test_the_run_says_what_it_read(finished):
+    files = f"{ROOT / 'config.yaml'}, then {finished.folder / 'config.yaml'}"
+    assert f"Config: {files}\nStates: pauli-mps\n" in finished.output
+
+
 def test_config_and_versions_are_saved(finished):
     saved, given = (
         read_config([f / "config.yaml"], {}) for f in (finished.results, finished.folder)
@@ -90,14 +95,24 @@ def test_the_papers_scheme_can_feed_the_figures(finished):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("module", "solves"), [("tba/dressing.py", 3), ("figures/paper.py", 0)])
-def test_changed_code_reruns_its_stage(finished, module, solves, tmp_path, monkeypatch):
-    package = shutil.copytree(Path(nq.__file__).parent, tmp_path / "nestedquench")
-    with (package / module).open("a") as source:
-        source.write("# changed\n")
-    monkeypatch.setitem(finished.environment, "PYTHONPATH", str(tmp_path))
-    jobs = finished.planned()
-    assert jobs.get("uniform", 0) == solves and jobs["figure"] == 12
+@pytest.mark.parametrize(
+    ("file", "addition", "rules"),
+    [
+        ("src/nestedquench/tba/dressing.py", "# A comment.", set()),
+        ("src/nestedquench/tba/dressing.py", "NEW = 1", {"uniform", "graded", "figure"}),
+        ("scripts/extrapolate.py", "NEW = 1", {"extrapolate", "figure"}),
+        ("src/nestedquench/figures/style.py", "NEW = 1", {"figure"}),
+    ],
+)
+def test_a_new_installation_reruns_what_changed_its_meaning(
+    finished, checkout, file, addition, rules, monkeypatch
+):
+    with (checkout / file).open("a") as source:
+        source.write(f"{addition}\n")
+    monkeypatch.setitem(finished.environment, "PYTHONPATH", str(checkout / "src"))
+    jobs = finished.planned("--snakefile", checkout / "Snakefile")
+    assert jobs.keys() >= rules and bool(jobs) == bool(rules)
+    assert not jobs.keys() & {"uniform", "graded"} - rules
 
 
 @pytest.mark.slow

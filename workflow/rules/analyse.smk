@@ -1,12 +1,6 @@
 # Convergence over the grid, entanglement dynamics, and the generating function.
 
 GRID = dict(cutoff=CUTOFFS, n_eq=STUDY.n_eq, n_points=STUDY.n_points, allow_missing=True)
-GRID_POINTS = len(CUTOFFS) * len(STUDY.n_eq) * len(STUDY.n_points)
-# Reading every grid point, one at a time.
-READING = Need(
-    megabytes=0.4 * STUDY.n_eq[-1] + 0.03 * GRID_POINTS,
-    seconds=GRID_POINTS * (0.02 + 6e-4 * STUDY.n_eq[-1]),
-)
 
 
 rule convergence:
@@ -20,13 +14,12 @@ rule convergence:
         "results/{state}/convergence.nc",
     log:
         "results/{state}/logs/convergence.log",
-    threads: 1
     resources:
-        **request(Need(READING.megabytes + 50, READING.seconds + 10)),
+        **request(reading_need(megabytes=50)),
     params:
-        code=CODE["analysis"],
-    script:
-        "../../scripts/convergence.py"
+        code=code_of("convergence"),
+    run:
+        run_script(locals())
 
 
 rule timing:
@@ -36,14 +29,13 @@ rule timing:
         "results/{state}/timing.csv",
     log:
         "results/{state}/logs/timing.log",
-    threads: 1
     resources:
-        **request(Need(READING.megabytes + 200, READING.seconds + 10)),
+        **request(reading_need(megabytes=200)),
     params:
         state=state_param,
-        code=CODE["analysis"],
-    script:
-        "../../scripts/timing.py"
+        code=code_of("timing"),
+    run:
+        run_script(locals())
 
 
 rule entanglement:
@@ -55,9 +47,9 @@ rule entanglement:
         "results/{state}/logs/entanglement.log",
     localrule: True
     params:
-        code=CODE["analysis"],
-    script:
-        "../../scripts/entanglement.py"
+        code=code_of("entanglement"),
+    run:
+        run_script(locals())
 
 
 rule generating_function:
@@ -69,11 +61,10 @@ rule generating_function:
         "results/{state}/logs/generating_function.log",
     group:
         "states"
-    threads: 1
     resources:
         **request(Need(megabytes=100, seconds=5)),
     params:
         state=state_param,
-        code=CODE["analysis"],
-    script:
-        "../../scripts/generating_function.py"
+        code=code_of("generating_function"),
+    run:
+        run_script(locals())

@@ -1,16 +1,26 @@
-# What all rules share.
+# What all rules share. A new rule needs a file scripts/NAME.py, a log, and these lines:
+#
+#     params:
+#         code=code_of("NAME"),
+#     run:
+#         run_script(locals())
+#
+# `script:` would not do. It fails where Python's path has a space, reruns a job when the script's
+# date changes, and imports the libraries anew for every job.
 
 import json
 import re
+from types import SimpleNamespace
+
+from snakemake.exceptions import WorkflowError
 
 from nestedquench.io.inputs import number_label
-from nestedquench.study import plan, resources
-from nestedquench.study.resources import Need, group_if_small, request
+from nestedquench.study import jobs, plan
+from nestedquench.study.fingerprint import fingerprint
 
 STATES = {spec.label: spec for spec in STUDY.states}
 FILES = {state: plan.result_files(STUDY, spec) for state, spec in STATES.items()}
 RESULTS = [f"results/{state}/{file}" for state, files in FILES.items() for file in files]
-CODE = {stage: plan.code_hash(stage) for stage in ("solver", "analysis", "figures")}
 CUTOFFS = [number_label(cutoff) for cutoff in STUDY.cutoff]
 
 
@@ -22,26 +32,25 @@ wildcard_constraints:
     length=r"\d+",
 
 
-def unfinished_cluster_jobs():
-    return [job for job in workflow.dag.needrun_jobs() if not job.is_local]
+def code_of(name, *modules):
+    """Which script a rule runs, and the hash that reruns its jobs when the code's meaning changes."""
+    return name, fingerprint(ROOT / "scripts" / f"{name}.py", *modules)
 
 
-onstart:
-    # With keep-incomplete, Snakemake records whatever output a failed job has as up to date. A job
-    # that fails before it starts, as in sbatch, would have its outdated result taken for new.
-    if workflow.execution_settings.keep_incomplete:
-        for job in unfinished_cluster_jobs():
-            for path in [*job.output, *job.log]:
-                Path(path).unlink(missing_ok=True)
+def code_of_figure(draw):
+    return code_of("figure", f"nestedquench.figures.{draw}")
 
 
-onerror:
-    # Snakemake blames every member of a group, and the terminal of a cluster job is a file.
-    for job in unfinished_cluster_jobs():
-        for log in filter(Path.is_file, map(Path, job.log)):
-            for line in log.read_text(encoding="utf-8").splitlines():
-                if line.startswith("error: "):
-                    logger.error(f"{line} (log: {log})")
+def run_script(job):
+    """The script gets `snakemake.input` and so on, as under `script:`."""
+    parts = {part: job[part] for part in ("input", "output", "params", "wildcards", "log")}
+    name, _ = job["params"].code
+    # A Snakemake that was started for this one job has the libraries, and nothing else to do.
+    runner = jobs.run_apart if workflow.is_main_process else jobs.run_here
+    status = runner(ROOT / "scripts" / f"{name}.py", SimpleNamespace(**parts))
+    if status:
+        how = "failed" if status > 0 else f"was killed by signal {-status}: is memory short?"
+        raise WorkflowError(f"scripts/{name}.py {how}")
 
 
 def state_param(wildcards):
@@ -50,7 +59,14 @@ def state_param(wildcards):
 
 
 def tensor_files(wildcards):
-    return plan.tensor_files(STATES[wildcards.state])
+    """The user's own files, to which a module's prefix does not apply."""
+    return [local(file) for file in plan.tensor_files(STATES[wildcards.state])]
+
+
+def found_temperature(wildcards):
+    """A thermal state `like` another has its β found once, by the graded solve."""
+    like = getattr(STATES[wildcards.state], "like", None)
+    return [f"results/{wildcards.state}/graded.nc"] if like else []
 
 
 def optional(file):

@@ -30,9 +30,9 @@ rule figure:
     params:
         draw=lambda w: FIGURES[w.figure]["draw"],
         caption=lambda w: FIGURES[w.figure]["caption"],
-        code=CODE["figures"],
-    script:
-        "../../scripts/figure.py"
+        code=lambda w: code_of_figure(FIGURES[w.figure]["draw"]),
+    run:
+        run_script(locals())
 
 
 rule comparison:
@@ -55,9 +55,9 @@ rule comparison:
             "The steady states of this study: (a, b) the unbound particles of each species, "
             "(c) the density in strings of length n, and (d) entropy against energy."
         ),
-        code=CODE["figures"],
-    script:
-        "../../scripts/figure.py"
+        code=code_of_figure("comparison.states"),
+    run:
+        run_script(locals())
 
 
 rule figures:

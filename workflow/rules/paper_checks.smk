@@ -1,24 +1,18 @@
 # The rest of the paper, for its own state: other forms, excitations and short chains.
 
 
-def evolution_need(w):
-    """Each site triples the number of states."""
-    growth = 3 ** (int(w.length) - 12)
-    return Need(megabytes=40 * growth, seconds=13 * growth)
-
-
 rule forms:
     output:
         "results/{state}/forms.nc",
     log:
         "results/{state}/logs/forms.log",
-    threads: 1
     resources:
         **request(Need(megabytes=200, seconds=5)),
     params:
-        code=CODE["analysis"],
-    script:
-        "../../scripts/paper_checks.py"
+        part="forms",
+        code=code_of("paper_checks"),
+    run:
+        run_script(locals())
 
 
 use rule forms as excitations with:
@@ -28,6 +22,9 @@ use rule forms as excitations with:
         "results/{state}/logs/excitations.log",
     resources:
         **request(Need(megabytes=700, seconds=14)),
+    params:
+        part="excitations",
+        code=code_of("paper_checks"),
 
 
 use rule forms as bethe_states with:
@@ -37,6 +34,9 @@ use rule forms as bethe_states with:
         "results/{state}/logs/bethe_states.log",
     resources:
         **request(Need(megabytes=20, seconds=6)),
+    params:
+        part="bethe_states",
+        code=code_of("paper_checks"),
 
 
 use rule forms as evolution with:
@@ -45,4 +45,7 @@ use rule forms as evolution with:
     log:
         "results/{state}/logs/evolution_{length}.log",
     resources:
-        **request(evolution_need),
+        **request(EVOLUTION_NEED),
+    params:
+        part="evolution",
+        code=code_of("paper_checks"),

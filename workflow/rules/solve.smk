@@ -1,42 +1,8 @@
 # Steady states: the graded method, and the paper's uniform mesh over the whole grid.
 
-from functools import cache
-
 MESH = "results/{state}/uniform/cutoff{cutoff}_neq{n_eq}_npoints{n_points}.nc"
 MESH_LIMIT = "results/{state}/extrapolated/cutoff{cutoff}_neq{n_eq}.nc"
 TRUNCATION = "results/{state}/truncated/neq{n_eq}.nc"
-
-
-@cache
-def state_need(state):
-    """Snakemake asks many times for each job, and sizing up a tensor takes up to a second."""
-    return resources.graded_need(STATES[state])
-
-
-def graded_need(w):
-    return state_need(w.state)
-
-
-def thermal_need(w):
-    return resources.thermal_need(STATES[w.state])
-
-
-def truncated_need(w):
-    return resources.truncated_need(STATES[w.state], int(w.n_eq))
-
-
-def uniform_need(w):
-    return resources.uniform_need(STATES[w.state], int(w.n_eq), int(w.n_points))
-
-
-def extrapolate_need(w):
-    return Need(megabytes=1.2 * int(w.n_eq), seconds=1 + 0.01 * int(w.n_eq))
-
-
-def found_temperature(wildcards):
-    """A thermal state `like` another has its β found once, by the graded solve."""
-    like = getattr(STATES[wildcards.state], "like", None)
-    return [f"results/{wildcards.state}/graded.nc"] if like else []
 
 
 rule graded:
@@ -47,16 +13,15 @@ rule graded:
     log:
         "results/{state}/logs/graded.log",
     group:
-        group_if_small("states", graded_need)
-    threads: 1
+        group_if_small("states", GRADED_NEED)
     resources:
-        **request(graded_need),
+        **request(GRADED_NEED),
     params:
         state=state_param,
         options={"tolerance": STUDY.tolerance},
-        code=CODE["solver"],
-    script:
-        "../../scripts/solve.py"
+        code=code_of("solve"),
+    run:
+        run_script(locals())
 
 
 use rule graded as truncated with:
@@ -67,9 +32,9 @@ use rule graded as truncated with:
     log:
         "results/{state}/logs/truncated_neq{n_eq}.log",
     group:
-        group_if_small("meshes", truncated_need)
+        group_if_small("meshes", TRUNCATED_NEED)
     resources:
-        **request(truncated_need),
+        **request(TRUNCATED_NEED),
 
 
 use rule graded as ground_state with:
@@ -86,7 +51,7 @@ use rule graded as ground_state with:
     params:
         state=lambda w: json.dumps({"kind": "ground", "colours": STATES[w.state].n}),
         options={"tolerance": STUDY.tolerance},
-        code=CODE["solver"],
+        code=code_of("solve"),
 
 
 use rule graded as thermal with:
@@ -95,14 +60,14 @@ use rule graded as thermal with:
     log:
         "results/{state}/logs/thermal.log",
     group:
-        group_if_small("states", thermal_need)
+        group_if_small("states", THERMAL_NEED)
     resources:
-        **request(thermal_need),
+        **request(THERMAL_NEED),
     params:
         state=lambda w: f'{{"kind": "thermal", "like": {state_param(w)}}}',
         # It takes several solves to find β, and a figure needs no more digits.
         options={"tolerance": max(STUDY.tolerance, 1e-4)},
-        code=CODE["solver"],
+        code=code_of("solve"),
 
 
 use rule graded as closed_form with:
@@ -117,7 +82,7 @@ use rule graded as closed_form with:
     params:
         state=state_param,
         options={"method": "exact"},
-        code=CODE["solver"],
+        code=code_of("solve"),
 
 
 rule uniform:
@@ -128,16 +93,15 @@ rule uniform:
     log:
         "results/{state}/logs/uniform_cutoff{cutoff}_neq{n_eq}_npoints{n_points}.log",
     group:
-        group_if_small("meshes", uniform_need)
-    threads: 1
+        group_if_small("meshes", UNIFORM_NEED)
     resources:
-        **request(uniform_need),
+        **request(UNIFORM_NEED),
     params:
         state=state_param,
         options={"method": "uniform"},
-        code=CODE["solver"],
-    script:
-        "../../scripts/solve.py"
+        code=code_of("solve"),
+    run:
+        run_script(locals())
 
 
 rule extrapolate:
@@ -148,14 +112,13 @@ rule extrapolate:
     log:
         "results/{state}/logs/extrapolated_cutoff{cutoff}_neq{n_eq}.log",
     group:
-        group_if_small("limits", extrapolate_need)
-    threads: 1
+        group_if_small("limits", EXTRAPOLATE_NEED)
     resources:
-        **request(extrapolate_need),
+        **request(EXTRAPOLATE_NEED),
     params:
-        code=CODE["solver"],
-    script:
-        "../../scripts/extrapolate.py"
+        code=code_of("extrapolate"),
+    run:
+        run_script(locals())
 
 
 rule steady_state:
@@ -170,8 +133,10 @@ rule steady_state:
     log:
         "results/{state}/logs/steady_state.log",
     localrule: True
-    script:
-        "../../scripts/copy_result.py"
+    params:
+        code=code_of("copy_result"),
+    run:
+        run_script(locals())
 
 
 rule steady_states:

@@ -17,9 +17,9 @@ rule validation:
     localrule: True
     params:
         tolerance=STUDY.tolerance,
-        code=CODE["analysis"],
-    script:
-        "../../scripts/validation.py"
+        code=code_of("validation"),
+    run:
+        run_script(locals())
 
 
 rule provenance:
@@ -34,8 +34,9 @@ rule provenance:
     localrule: True
     params:
         config=STUDY.model_dump_json(),
-    script:
-        "../../scripts/provenance.py"
+        code=code_of("provenance"),
+    run:
+        run_script(locals())
 
 
 rule verdict:
@@ -50,5 +51,7 @@ rule verdict:
     log:
         "results/logs/verdict.log",
     localrule: True
-    script:
-        "../../scripts/verdict.py"
+    params:
+        code=code_of("verdict"),
+    run:
+        run_script(locals())

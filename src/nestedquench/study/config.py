@@ -7,8 +7,9 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, model_validator
 
 from nestedquench.errors import InputError
-from nestedquench.io.config_file import read_config_file
-from nestedquench.io.inputs import Section, as_list, word
+from nestedquench.io.config_file import check_size, read_config_file
+from nestedquench.io.files import user_path
+from nestedquench.io.inputs import Section, as_list, is_null, word
 from nestedquench.methods.mps import check_cost
 from nestedquench.methods.settings import Cutoff, NEq, NPoints, Tolerance, UniformSettings, even
 from nestedquench.states.specs import AnySpec, Mps, Spec, TensorSpec, Thermal, read_spec
@@ -82,23 +83,42 @@ class Config(Section):
         return self
 
 
+def find_configs(shipped: Path, folder: Path) -> list[Path]:
+    """The config beside the Snakefile, and that of the working folder, where they exist."""
+    own = [folder / name for name in ("config.yaml", "config.yml") if (folder / name).exists()]
+    own = [path for path in own if path.resolve() != shipped.resolve()]
+    if len(own) > 1:
+        raise InputError("this folder has both config.yaml and config.yml: remove or rename one")
+    return [*filter(Path.exists, [shipped]), *own]
+
+
 def read_config(
     defaults: Sequence[Path], overrides: Mapping[str, Any], given: Sequence[Path] = ()
 ) -> Config:
-    """Each source replaces the keys that it names: the `defaults` that exist, the files `given`
-    on the command line, and last the `overrides`.
+    """Each source replaces the keys that it names: the `defaults`, the files `given` on the
+    command line, and last the `overrides`.
     """
-    layers = [read_config_file(path) for path in (*filter(Path.exists, defaults), *given)]
+    check_size(overrides)
     merged: dict[str, Any] = {}
-    for layer in [*layers, overrides]:
-        replaced = {word(key) for key in layer}
-        merged = {key: value for key, value in merged.items() if word(key) not in replaced} | dict(
-            layer
-        )
+    for layer in [*map(read_config_file, (*defaults, *given)), overrides]:
+        # A null leaves a key to the sources before. A misspelt one stays, to be refused.
+        named = {
+            key: value
+            for key, value in layer.items()
+            if not is_null(value) or word(key) not in Config.model_fields
+        }
+        replaced = set(map(word, named))
+        merged = {key: value for key, value in merged.items() if word(key) not in replaced} | named
     config = Config.read(merged)
     folders = [Path(), *(path.parent for path in given)]
     states = [_located(state, folders) for state in config.states]
     return config.model_copy(update={"states": states})
+
+
+def announcement(config: Config, sources: Sequence[Path | str]) -> str:
+    """What a run says first, so that a config that was passed over does not go unnoticed."""
+    read = ", then ".join(map(str, sources)) or "none, so this is the paper's study"
+    return f"Config: {read}\nStates: {', '.join(state.label for state in config.states)}"
 
 
 def check_tensors(config: Config) -> None:
@@ -117,7 +137,7 @@ def _located(spec: Spec, folders: Sequence[Path]) -> Spec:
     if isinstance(spec, Thermal) and spec.like is not None:
         return spec.model_copy(update={"like": _located(spec.like, folders)})
     if isinstance(spec, Mps) and spec.file:
-        places = [folder / Path(spec.file).expanduser() for folder in folders]
+        places = [folder / user_path(spec.file) for folder in folders]
         found = next((place for place in places if place.exists()), places[0])
         return spec.model_copy(update={"file": str(found)})
     return spec

@@ -1,23 +1,48 @@
-"""What every job of the workflow does around its work."""
+"""How a job of the workflow runs its script.
 
+Importing the libraries takes longer than most jobs. So one process imports them, and each job is a
+fork of it.
+"""
+
+import multiprocessing
+import os
 import platform
 import re
+import runpy
+import signal
 import sys
 import traceback
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stderr
+from contextlib import redirect_stderr, suppress
+from functools import cache
 from importlib.metadata import requires, version
+from multiprocessing.connection import wait
 from pathlib import Path
+from pkgutil import walk_packages
+from threading import Lock
+from typing import Any
 
+import nestedquench
 from nestedquench.errors import AccuracyWarning, ConvergenceError, InputError
 from nestedquench.io.threads import one_thread
 
+# What a job would import only as it runs. A new process also imports its parent's main module.
+_LIBRARIES = (
+    "netCDF4",
+    "matplotlib.backends.backend_agg",
+    "matplotlib.backends.backend_pdf",
+    "snakemake.cli",
+)
+# Starting a process reads the exit status of all others, which a second reader would miss.
+_PROCESSES = Lock()
 
-@contextmanager
-def job(log: str) -> Iterator[None]:
-    """One thread, and standard error in the log. A failure leaves one line on the terminal too."""
-    terminal = sys.stderr
+
+def run_here(script: Path, snakemake: Any) -> int:
+    """On one thread, with standard error in the log. Returns the exit status.
+
+    The script finds its job as `snakemake`. A failure leaves one line on the terminal too.
+    """
+    log, terminal = snakemake.log[0], sys.stderr
     with (
         Path(log).open("w", encoding="utf-8", buffering=1) as file,
         redirect_stderr(file),
@@ -25,18 +50,54 @@ def job(log: str) -> Iterator[None]:
         warnings.catch_warnings(record=True) as caught,
     ):
         try:
-            yield
-        except (ConvergenceError, InputError, OSError, MemoryError) as error:
-            print(f"error: {error} (log: {log})", file=terminal)
-            print(f"error: {error}", file=file)
-            sys.exit(1)
-        except Exception:
-            traceback.print_exc()
-            raise
+            runpy.run_path(str(script), {"snakemake": snakemake})
+        except KeyboardInterrupt:
+            return 128 + signal.SIGINT
+        except (Exception, SystemExit) as error:
+            foreseen = ConvergenceError | InputError | OSError | SystemExit
+            if not isinstance(error, foreseen):
+                traceback.print_exc()
+            cause = str(error) if isinstance(error, foreseen) else repr(error)
+            print(f"error: {cause} (log: {log})", file=terminal)
+            print(f"error: {cause}", file=file)
+            return 1
         for warning in caught:
             print(f"warning: {warning.message}", file=file)
             if warning.category is AccuracyWarning:
                 print(f"warning: {warning.message}", file=terminal)
+    return 0
+
+
+def run_apart(script: Path, snakemake: Any) -> int:
+    """The same in a process of its own, for a Snakemake that runs many jobs from its threads."""
+    with _PROCESSES:
+        process = _context().Process(target=_exit_with_status, args=(script, snakemake))
+        process.start()
+    wait([process.sentinel])
+    with _PROCESSES:
+        process.join()
+    return process.exitcode
+
+
+def _exit_with_status(script: Path, snakemake: Any) -> None:
+    sys.exit(run_here(script, snakemake))
+
+
+@cache
+def _context() -> Any:
+    # Or each job would start a thread for every core of the machine, before the limit holds.
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    # The libraries of macOS do not survive a fork.
+    if sys.platform == "linux":
+        from multiprocessing import forkserver
+
+        own = [module.name for module in walk_packages(nestedquench.__path__, "nestedquench.")]
+        forkserver.set_forkserver_preload([*_LIBRARIES, *own])
+        # The server's socket cannot be made in a temporary folder with a very long path.
+        with suppress(OSError):
+            forkserver.ensure_running()
+            return multiprocessing.get_context("forkserver")
+    return multiprocessing.get_context("spawn")
 
 
 def library_versions() -> str:

@@ -1,0 +1,27 @@
+# The memory and time of the jobs whose size varies, for `request` and `group_if_small`.
+
+from functools import cache
+
+from nestedquench.study import resources
+from nestedquench.study.resources import Need, group_if_small, request
+
+
+def by_job(need, *sizes):
+    """From the job's state and these wildcards. Snakemake asks many times, and a tensor is slow."""
+    cached = cache(lambda state, *values: need(STATES[state], *map(int, values)))
+    return lambda w: cached(w.state, *(w[size] for size in sizes))
+
+
+def reading_need(megabytes):
+    """Of a job that reads every grid point, one at a time, and needs this much for itself."""
+    points, n_eq = len(CUTOFFS) * len(STUDY.n_eq) * len(STUDY.n_points), STUDY.n_eq[-1]
+    return Need(megabytes + 0.4 * n_eq + 0.03 * points, 10 + points * (0.02 + 6e-4 * n_eq))
+
+
+GRADED_NEED = by_job(resources.graded_need)
+THERMAL_NEED = by_job(resources.thermal_need)
+TRUNCATED_NEED = by_job(resources.truncated_need, "n_eq")
+UNIFORM_NEED = by_job(resources.uniform_need, "n_eq", "n_points")
+EXTRAPOLATE_NEED = by_job(lambda _, n_eq: Need(1.2 * n_eq, 1 + 0.01 * n_eq), "n_eq")
+# Each site triples the number of states.
+EVOLUTION_NEED = by_job(lambda _, n: Need(40 * 3 ** (n - 12), 13 * 3 ** (n - 12)), "length")
