@@ -43,7 +43,7 @@ def test_the_stored_shift_functions_give_a_dressed_charge(ds):
 
 @pytest.mark.parametrize(
     ("n_eq", "cause"),
-    [(3, "equal to 4"), (33, "equal to 32"), (7.5, "whole"), (None, "number"), (True, "number")],
+    [(3, "equal to 4"), (33, "equal to 32"), (7.5, "whole"), (None, "missing"), (True, "number")],
 )
 def test_a_bad_truncation_is_named(n_eq, cause):
     with pytest.raises(nq.InputError, match=f"n_eq: .*{cause}"):

@@ -128,7 +128,8 @@ def _truncation_limit(
         for k in (0, 1)
     )
     change = abs(xr.dot(weights - without_lowest, value))
-    return xr.dot(weights, value), change + xr.dot(abs(weights), error)
+    # The errors of the meshes vary smoothly with N_eq, so they are extrapolated as the values are.
+    return xr.dot(weights, value), change + error.max("n_eq") + abs(xr.dot(weights, error))
 
 
 def _gathered(datasets: Iterable[xr.Dataset], axes: list[str]) -> xr.Dataset:

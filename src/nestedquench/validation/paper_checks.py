@@ -10,9 +10,9 @@ from nestedquench.validation.check import Check, largest
 
 # For the difference as N_eq → ∞: about a hundredth of what is left at the last truncation.
 _LIMIT_TOLERANCES = {"log_eta": 2e-4, "rho": 2e-6, "velocity": 2e-4}
-_DERIVATIVE_TOLERANCE = 1e-4
+_DERIVATIVE_TOLERANCE = 3e-5
 # The shift functions end at λ = 1e4, and what they leave out falls as 1/λ².
-_QUADRATURE_TOLERANCE = 1e-6
+_QUADRATURE_TOLERANCE = 1e-7
 
 
 def form_checks(ds: xr.Dataset) -> list[Check]:

@@ -32,14 +32,18 @@ def uniform_checks(convergence: xr.Dataset, tolerance: float) -> Iterator[Check]
         value, error = _with_error(part, f"{name}_mesh_limit")
         reference = float(part[f"{name}_reference"])
         scale = max(abs(reference), factorial(where.get("order", 2) - 2))
-        allowed = 3 * error + scale * (tolerance + _unseen_error(best, kind))
+        # Past the cutoff a particle carries little of a charge.
+        weight = float(best["cutoff"]) ** -1 if name == "charge" else 1
+        unseen = scale * (tolerance + _unseen_error(best, kind, weight))
+        # These errors are those of the next worse extrapolation, so they need no further margin.
+        allowed = error + unseen
         graded, graded_error = _with_error(part, f"{name}_graded")
         yield Check(f"{label} against graded", value, graded, allowed + 3 * graded_error)
         if kind != "pauli-mps":
             continue
         if f"{name}_limit" in part:
             limit, limit_error = _with_error(part, f"{name}_limit")
-            yield Check(f"{label} at N_eq -> infinity", limit, reference, allowed + 3 * limit_error)
+            yield Check(f"{label} at N_eq -> infinity", limit, reference, limit_error + unseen)
         if name == "charge":
             yield Check(label, value, reference, allowed + _CHARGE_ACCURACY * truncation * scale)
         if name == "quench_action":
@@ -51,11 +55,11 @@ def _with_error(ds: xr.Dataset, name: str) -> tuple[float, float]:
     return float(ds[name]), float(ds[f"{name}_error"])
 
 
-def _unseen_error(best: xr.Dataset, kind: str) -> float:
+def _unseen_error(best: xr.Dataset, kind: str, weight: float) -> float:
     """A bound on what the extrapolation in N_points cannot see: the cutoff, and narrow peaks."""
     cutoff = float(best["cutoff"])
     # Reflection at ±Λ keeps most of what lies outside; the second term is the kernels' own tail.
-    outside = float(best["density_outside"]) / 2 + exp(
+    outside = weight * float(best["density_outside"]) / 2 + exp(
         -2 * pi / (best.sizes["species"] + 1) * cutoff
     )
     spacing = 2 * cutoff / int(best["n_points"])
