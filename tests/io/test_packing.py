@@ -77,7 +77,7 @@ def test_attributes_keep_their_types(again):
         GRID.groupby_bins("x", [0, 1, 2]).mean(),
         GRID.rename(a="S / ℓ", x="my x").assign_coords({"n eq": 3}).assign({"S": 1, 4: 5}),
         GRID.assign(b=("y", np.array([None, (1, 2), "c"], object))),
-        GRID.assign_coords(x=pd.date_range("2020", periods=2), t=np.timedelta64(3, "s")),
+        GRID.assign_coords(x=pd.date_range("2020", periods=2), t=np.timedelta64(3, "ns")),
         GRID.assign(t=("x", [1, 2], {"units": "seconds"}), d=((), 1, {"units": "days since 2000"})),
     ],
 )
