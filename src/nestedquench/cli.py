@@ -110,12 +110,15 @@ def _solve(state: str, output: str, method: str, **options: str | None) -> None:
         parsed = parse_yaml(state)
     except InputError as error:
         raise InputError(f"STATE: {error}") from None
+    # Not inside the next block, which would undo the filters that NumPy sets as it is imported.
+    from nestedquench import save, solve
+
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        result = nestedquench.solve(parsed, method, **options)  # type: ignore[arg-type]
+        result = solve(parsed, method, **options)  # type: ignore[arg-type]
     for warning in caught:
         print(f"warning: {warning.message}", file=sys.stderr)
-    nestedquench.save(result, output)
+    save(result, output)
     print(f"wrote {output}")
 
 

@@ -75,10 +75,10 @@ module quench:
 use rule * from quench as quench_*
 
 onstart:
-    quench.onstart()
+    quench.on_start()
 
 onerror:
-    quench.onerror()
+    quench.on_error()
 
 rule all:
     default_target: True

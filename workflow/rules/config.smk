@@ -21,7 +21,7 @@ try:
     STUDY, SOURCES = read_study()
     # Every cluster job reads the config again.
     if workflow.is_main_process:
-        logger.info(announcement(STUDY, SOURCES))
+        print(announcement(STUDY, SOURCES), file=sys.stderr)
         check_tensors(STUDY)
 except InputError as error:
     print(f"error in the config: {error}", file=sys.stderr)

@@ -8,17 +8,21 @@ from nestedquench.study.spares import Spares
 SPARES = Spares()
 
 
-def logs_of_cluster_jobs():
-    unfinished = [job for job in workflow.dag.needrun_jobs() if not job.is_local]
-    return [Path(log) for job in unfinished for log in job.log if Path(log).is_file()]
+def unfinished_jobs():
+    """Of these rules, and not of a workflow that imports them."""
+    waiting = workflow.dag.needrun_jobs()
+    return [job for job in waiting if Path(job.rule.snakefile).is_relative_to(ROOT / "workflow")]
 
 
-def errors_in(log):
-    lines = log.read_text(encoding="utf-8", errors="replace").splitlines()
-    return [line for line in lines if line.startswith("error: ")]
+def cluster_errors():
+    """Pairs of a log and a line. The terminal of a cluster job is a file that nobody sees."""
+    logs = [Path(log) for job in unfinished_jobs() if not job.is_local for log in job.log]
+    for log in filter(Path.is_file, logs):
+        lines = log.read_text(encoding="utf-8", errors="replace").splitlines()
+        yield from ((log, line) for line in lines if line.startswith("error: "))
 
 
-def keep_results():
+def on_start():
     record = workflow.persistence.finished
 
     async def record_if_replaced(job):
@@ -26,29 +30,28 @@ def keep_results():
             await record(job)
 
     workflow.persistence.finished = record_if_replaced
-    for job in workflow.dag.needrun_jobs():
+    for job in unfinished_jobs():
         SPARES.keep(job.output)
+    # An earlier run's failure must not be reported for this one.
+    for log, _ in cluster_errors():
+        log.unlink(missing_ok=True)
 
 
-def put_back_results():
-    for job in workflow.dag.needrun_jobs():
+def on_error():
+    for job in unfinished_jobs():
         if SPARES.lost(job.output):
             # Marked as unfinished first, so that the next run makes them again in any case.
             workflow.persistence.started(job)
             logger.warning(f"Outdated, and kept until replaced: {', '.join(job.output)}")
         SPARES.put_back(job.output)
+    # Snakemake blames every member of a group.
+    for log, line in cluster_errors():
+        logger.error(f"{line} (log: {log})")
 
 
 onstart:
-    keep_results()
-    # An earlier run's failure must not be reported for this one.
-    for old_log in filter(errors_in, logs_of_cluster_jobs()):
-        old_log.unlink()
+    on_start()
 
 
 onerror:
-    put_back_results()
-    # Snakemake blames every member of a group, and the terminal of a cluster job is a file.
-    for job_log in logs_of_cluster_jobs():
-        for line in errors_in(job_log):
-            logger.error(f"{line} (log: {job_log})")
+    on_error()
