@@ -44,7 +44,7 @@ def describe(path: PathLike, variables: Sequence[str] = (), everything: bool = F
             _in_full(ds, n) if ds[n].size <= _MOST_VALUES else _range(ds[n]) for n in _main(ds)
         ]
         return "\n\n".join([settings, *parts])
-    return "\n".join(_screen(ds.squeeze()))
+    return "\n".join(_screen(ds))
 
 
 def _screen(ds: xr.Dataset) -> list[str]:
