@@ -17,6 +17,7 @@ include: "workflow/rules/solve.smk"
 include: "workflow/rules/analyse.smk"
 include: "workflow/rules/paper_checks.smk"
 include: "workflow/rules/figures.smk"
+include: "workflow/rules/real_time.smk"
 include: "workflow/rules/validate.smk"
 
 

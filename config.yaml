@@ -29,3 +29,6 @@ n_points: [4096, 8192, 16384, 32768]
 
 # For pauli-mps: also check the other forms of the equations, the excitations and short chains.
 paper_checks: true
+
+# For the target real_time: how long each quench is evolved, and with what bond dimension.
+real_time: {last_time: 2, bond_dimension: 512}

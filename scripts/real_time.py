@@ -4,7 +4,8 @@ import sys
 import numpy as np
 
 from nestedquench.io.storage import save
-from nestedquench.methods.real_time import TIME_STEP, evolve
+from nestedquench.methods.itebd import TIME_STEP
+from nestedquench.methods.real_time import evolve
 
 last, bond = snakemake.params.last_time, snakemake.params.bond_dimension
 times = [*np.arange(0, last, TIME_STEP).round(12), last]

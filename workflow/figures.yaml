@@ -59,6 +59,18 @@ thermal:
     The steady state against the Gibbs state with the same energy and colour densities: (a, b) the
     first two strings, (c) the density in strings of length n.
 
+real_time:
+  draw: real_time.relaxation
+  reads: [real_time.nc, steady_state.nc, thermal.nc]
+  title: Real time
+  caption: >-
+    The infinite chain by iTEBD, beside the predictions for late times. Bands are errors.
+    (a) The exchange of next-nearest neighbours is not conserved, so it can tell the steady state
+    from the Gibbs state with the same energy and colour densities, but only once it oscillates
+    by less than those two differ. (b) The growth of the entanglement across one cut, beside half
+    the predicted slope of an interval, which exists for integrable states only. The rate settles
+    far more slowly: these times show its size and trend, and cannot confirm its limit.
+
 convergence_charges:
   draw: convergence.charges
   reads: [convergence.nc]

@@ -16,12 +16,14 @@ if TYPE_CHECKING:
     from nestedquench.api import solve
     from nestedquench.charges.y_system import closed_form
     from nestedquench.io.storage import load, save
+    from nestedquench.methods.real_time import evolve
     from nestedquench.observables.entanglement import entanglement_entropy, mutual_information
     from nestedquench.paper.excitations import excitations
 
 _HOMES = {
     "closed_form": "charges.y_system",
     "entanglement_entropy": "observables.entanglement",
+    "evolve": "methods.real_time",
     "excitations": "paper.excitations",
     "load": "io.storage",
     "mutual_information": "observables.entanglement",
@@ -41,6 +43,7 @@ __all__ = [
     "InputError",
     "closed_form",
     "entanglement_entropy",
+    "evolve",
     "excitations",
     "finite",
     "load",

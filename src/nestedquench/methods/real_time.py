@@ -21,17 +21,17 @@ from nestedquench.io.inputs import Number, Section, Whole, as_list
 from nestedquench.io.progress import progress
 from nestedquench.io.storage import stamped
 from nestedquench.io.threads import one_thread
-from nestedquench.methods.itebd import SEPARATIONS, Chain
+from nestedquench.methods.itebd import SEPARATIONS, TIME_STEP, Chain
 from nestedquench.model import Array
 from nestedquench.observables.dataset import labelled
 from nestedquench.states.specs import Spec, read_spec
 from nestedquench.states.state import build_state
 from nestedquench.states.symmetry import ZERO, ChargedCell, charged_cell
 
-# The longest step. It costs errors of about 1e-6 or less.
-TIME_STEP = 0.1
 # Of the Schmidt weight per site. Here the truncation has moved ⟨P⟩ by a few 1e-3.
 MAX_DISCARDED = 1e-4
+# The most that a value moves for each unit of discarded weight: twice what small bonds have shown.
+_SENSITIVITY = 2000
 # All runs drop amplitudes below ZERO, so no difference between them shows that.
 _SHARED_ERROR = 10 * ZERO
 
@@ -45,8 +45,15 @@ _VARIABLES = {
     "energy": "energy per site",
     "cut_entropy": "entanglement entropy of one cut, averaged over the bonds",
     "cut_entropy_rate": "dS/dt of one cut, averaged over the bonds",
-    "discarded_weight": "Schmidt weight per site that the truncations have dropped so far",
+    "discarded_weight": f"Schmidt weight per site dropped so far, as by steps of {TIME_STEP}",
 }
+
+
+class RealTime(Section):
+    """The config's key `real_time`."""
+
+    last_time: Annotated[Time, Field(gt=0)] = 2.0
+    bond_dimension: BondDimension = 512
 
 
 class _Settings(Section):
@@ -124,16 +131,26 @@ def _run(cell: ChargedCell, settings: _Settings) -> Iterator[tuple[float, Values
             full.advance(time - now)
             half.advance(time - now)
             half_fine.advance(time - now, steps=2)
-        now, values, rough, fine = time, full.measure(), half.measure(), half_fine.measure()
-        if values["discarded_weight"] > MAX_DISCARDED:
+        now, values = time, full.measure()
+        if full.discarded_weight > MAX_DISCARDED:
             return
-        for name, value in values.items():
-            # Half the step still has 1/16 of the error, and twice the difference covers that.
-            estimate = np.abs(value - rough[name]) + 2 * np.abs(rough[name] - fine[name])
-            # A difference may pass through zero where the error does not.
-            errors[name] = np.maximum(errors[name], estimate)
-        # An exact evolution discards nothing.
-        yield time, values, errors | {"discarded_weight": values["discarded_weight"]}
+        latest = _errors(values, half.measure(), half_fine.measure())
+        # A difference may pass through zero where the error does not.
+        errors = {name: np.maximum(errors[name], latest[name]) for name in values}
+        yield time, values, errors
+
+
+def _errors(full: Values, half: Values, half_fine: Values) -> Values:
+    # Where both bonds end in one multiplet of Schmidt values, the two runs lose alike and agree.
+    lost = full["discarded_weight"]
+    unseen = _SENSITIVITY * lost**2 / np.max([half["discarded_weight"], lost, ZERO**2])
+    # Half the step still has 1/16 of the error, and twice the difference covers that.
+    errors = {
+        name: np.abs(full[name] - half[name]) + unseen + 2 * np.abs(half[name] - half_fine[name])
+        for name in full
+    }
+    # An exact evolution discards nothing.
+    return errors | {"discarded_weight": lost}
 
 
 def _instants(times: list[float]) -> list[float]:

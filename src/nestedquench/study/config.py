@@ -11,6 +11,7 @@ from nestedquench.io.config_file import check_size, read_config_file
 from nestedquench.io.files import user_path
 from nestedquench.io.inputs import Section, as_list, is_null, word
 from nestedquench.methods.mps import check_cost
+from nestedquench.methods.real_time import RealTime
 from nestedquench.methods.settings import Cutoff, NEq, NPoints, Tolerance, UniformSettings, even
 from nestedquench.states.specs import AnySpec, Mps, Spec, TensorSpec, Thermal, read_spec
 from nestedquench.states.state import build_state
@@ -61,6 +62,7 @@ class Config(Section):
         32768,
     ]
     paper_checks: bool = True
+    real_time: RealTime = RealTime()
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
