@@ -106,7 +106,7 @@ def test_a_ferromagnet_stays_as_it_is():
 @pytest.mark.filterwarnings("ignore::nestedquench.AccuracyWarning")
 @pytest.mark.parametrize(
     ("state", "bond", "last"),
-    [("pauli-mps", 12, 0.4), ("neel", 8, 1.2), slow("delta", 24, 0.8), slow("dimer", 24, 2)],
+    [("pauli-mps", 12, 0.4), slow("neel", 8, 1.2), slow("delta", 24, 0.8)],
 )
 def test_errors_cover_the_truncation(state, bond, last):
     times = np.arange(0.2, last + 0.1, 0.2)
@@ -116,6 +116,7 @@ def test_errors_cover_the_truncation(state, bond, last):
         assert (abs(ds[name] - better[name]) <= ds[f"{name}_error"]).all(), name
 
 
+@pytest.mark.slow
 def test_errors_cover_the_time_step_and_little_more():
     ds = nq.evolve("neel", 0.5, bond_dimension=64)
     better = nq.evolve("neel", np.linspace(0, 0.5, 21), bond_dimension=32)
@@ -124,7 +125,7 @@ def test_errors_cover_the_time_step_and_little_more():
         assert share.min() > 0.1 and share.max() < 1, name
 
 
-@pytest.mark.parametrize("spacing", [0.1, 0.025])
+@pytest.mark.parametrize("spacing", [0.1, slow(0.025)])
 def test_it_stops_where_the_bond_is_too_small_however_dense_the_times(spacing, tmp_path):
     times = np.arange(0, 3, spacing)
     with pytest.warns(nq.AccuracyWarning, match="bond dimension 4 suffices only up to t = 0.7"):

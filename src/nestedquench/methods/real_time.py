@@ -30,8 +30,8 @@ from nestedquench.states.symmetry import ZERO, ChargedCell, charged_cell
 
 # Of the Schmidt weight per site. Here the truncation has moved ⟨P⟩ by a few 1e-3.
 MAX_DISCARDED = 1e-4
-# The most that a value moves for each unit of discarded weight: twice what small bonds have shown.
-_SENSITIVITY = 2000
+# The most that a value moves for each unit of dropped amplitude, from trials at small bonds.
+_SENSITIVITY = 10
 # All runs drop amplitudes below ZERO, so no difference between them shows that.
 _SHARED_ERROR = 10 * ZERO
 
@@ -143,7 +143,8 @@ def _run(cell: ChargedCell, settings: _Settings) -> Iterator[tuple[float, Values
 def _errors(full: Values, half: Values, half_fine: Values) -> Values:
     # Where both bonds end in one multiplet of Schmidt values, the two runs lose alike and agree.
     lost = full["discarded_weight"]
-    unseen = _SENSITIVITY * lost**2 / np.max([half["discarded_weight"], lost, ZERO**2])
+    likeness = lost / np.max([half["discarded_weight"], lost, ZERO**2])
+    unseen = _SENSITIVITY * np.sqrt(lost) * likeness
     # Half the step still has 1/16 of the error, and twice the difference covers that.
     errors = {
         name: np.abs(full[name] - half[name]) + unseen + 2 * np.abs(half[name] - half_fine[name])
