@@ -33,7 +33,8 @@ def relaxation(evolution: xr.Dataset, steady_state: xr.Dataset, thermal: xr.Data
     for panel in (exchange, rate):
         panel.set_xlabel("$t$")
         panel.margins(x=0)
-        panel.legend()
+    exchange.legend()
+    rate.legend(loc="lower right")
     return figure
 
 

@@ -30,8 +30,8 @@ from nestedquench.states.symmetry import ZERO, ChargedCell, charged_cell
 
 # Of the Schmidt weight per site. Here the truncation has moved ⟨P⟩ by a few 1e-3.
 MAX_DISCARDED = 1e-4
-# The most that a value moves for each unit of dropped amplitude, from trials at small bonds.
-_SENSITIVITY = 10
+# The most that a value moves for each unit of dropped amplitude: twice what small bonds needed.
+_SENSITIVITY = 20
 # All runs drop amplitudes below ZERO, so no difference between them shows that.
 _SHARED_ERROR = 10 * ZERO
 

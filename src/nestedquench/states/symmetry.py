@@ -80,7 +80,7 @@ def _generic_generator(cell: Cell, densities: list[Complex]) -> Complex:
         pair = (first[:, None] @ second).reshape(colours**2, len(density), -1)
         state = np.tensordot(density @ pair, pair.conj(), ((1, 2), (1, 2)))
         commutators = (on_pair @ state - state @ on_pair).reshape(len(units), -1).T
-        conditions = np.linalg.qr(np.vstack([conditions, commutators]), mode="r")
+        conditions = linalg.qr(np.vstack([conditions, commutators]), mode="r")[0][: len(units)]
     _, sizes, rows = linalg.svd(conditions)
     allowed = rows[sizes < ZERO]
     random = np.random.default_rng(0).normal(size=(len(units), 2)) @ [1, 1j]
