@@ -44,8 +44,8 @@ def ring_cut_entropy(psi, period):
 @pytest.mark.parametrize(
     ("state", "factors", "time"),
     [
-        ("neel", [[1, 0], [0, 1]] * 8, 0.6),
-        ("dimer", [[[0, 1], [-1, 0]]] * 8, 0.5),
+        slow("neel", [[1, 0], [0, 1]] * 8, 0.6),
+        slow("dimer", [[[0, 1], [-1, 0]]] * 8, 0.5),
         ({"kind": "product", "sites": SITES}, SITES * 4, 0.3),
         slow("delta", [np.eye(3)] * 6, 0.3),
         slow({"kind": "two-site", "amplitudes": [1, 0.7, 0.5]}, [np.diag([1, 0.7, 0.5])] * 6, 0.3),
@@ -79,7 +79,7 @@ def test_the_rate_is_the_derivative_of_the_entropy():
 
 
 @pytest.mark.parametrize(
-    ("state", "energy"), [("pauli-mps", -4 / 3), ("delta", -1 / 3), ("dimer", -5 / 4)]
+    ("state", "energy"), [("pauli-mps", -4 / 3), slow("delta", -1 / 3), slow("dimer", -5 / 4)]
 )
 def test_the_energy_is_conserved_within_its_error(state, energy):
     ds = nq.evolve(state, [0, 0.25, 0.5], bond_dimension=128)
@@ -195,6 +195,7 @@ def test_the_correlator_nears_its_steady_value(state, exchange, rate, solved):
     assert to_gibbs > 4 * to_steady
 
 
+@pytest.mark.slow
 def test_neels_entropies_are_those_of_a_separate_program():
     ds = nq.evolve("neel", [0.5, 1], bond_dimension=32)
     assert ds.cut_entropy.values == pytest.approx([0.51232, 1.05497], abs=1e-5)
