@@ -4,6 +4,7 @@ from numpy.testing import assert_allclose
 
 from nestedquench import model
 from nestedquench.grids import extrapolation
+from nestedquench.tba.drive import Drive
 
 X = np.array([0.3, 2.0])
 
@@ -20,13 +21,13 @@ def test_overlap_terms_are_the_papers_sum():
 @pytest.mark.parametrize("colours", [2, 3, 10])
 def test_equal_weights_give_the_papers_limit(colours):
     n, r = np.array([1.0, 2, 7, 1e10]), np.arange(1, colours)[:, None]
-    found = np.exp(model.log_eta_at_infinity(np.zeros(colours), n))
+    found = np.exp(Drive.ranked(np.zeros(colours)).limits(n)[..., 0])
     assert_allclose(found, n * (n + colours) / (r * (colours - r)), rtol=1e-13)
 
 
 @pytest.mark.parametrize("weights", [[1, 0.5, 0.2], [1, 1, 1e-9], [3, 1], [1, 1 - 1e-9, 0.9, 0.9]])
 def test_limits_solve_the_constant_y_system_without_overflow(weights):
-    log_eta = model.log_eta_at_infinity(np.log(weights), np.arange(1.0, 301))
+    log_eta = Drive.ranked(np.log(weights)).limits(np.arange(1.0, 301))[..., 0]
     holes = np.pad(np.logaddexp(0, log_eta), ((0, 0), (1, 0)))
     other = model.adjacency(len(log_eta)) @ np.logaddexp(0, -log_eta)
     assert_allclose(2 * log_eta[:, :-1], holes[:, :-2] + holes[:, 2:] - other[:, :-1], atol=1e-10)

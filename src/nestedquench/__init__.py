@@ -13,7 +13,7 @@ from nestedquench.errors import AccuracyWarning, ConvergenceError, InputError
 # Editors read these lines, and Python reads _HOMES.
 if TYPE_CHECKING:
     from nestedquench import finite
-    from nestedquench.api import solve
+    from nestedquench.api import bipartition, scan, solve
     from nestedquench.charges.y_system import closed_form
     from nestedquench.io.storage import load, save
     from nestedquench.methods.real_time import evolve
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from nestedquench.paper.excitations import excitations
 
 _HOMES = {
+    "bipartition": "api",
     "closed_form": "charges.y_system",
     "entanglement_entropy": "observables.entanglement",
     "evolve": "methods.real_time",
@@ -28,6 +29,7 @@ _HOMES = {
     "load": "io.storage",
     "mutual_information": "observables.entanglement",
     "save": "io.storage",
+    "scan": "api",
     "solve": "api",
 }
 
@@ -41,6 +43,7 @@ __all__ = [
     "AccuracyWarning",
     "ConvergenceError",
     "InputError",
+    "bipartition",
     "closed_form",
     "entanglement_entropy",
     "evolve",
@@ -49,6 +52,7 @@ __all__ = [
     "load",
     "mutual_information",
     "save",
+    "scan",
     "solve",
 ]
 

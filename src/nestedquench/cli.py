@@ -79,11 +79,14 @@ def _parser() -> argparse.ArgumentParser:
     add("-o", "--output", required=True, metavar="FILE.nc", help="where to store it")
     add("--method", default="graded", help="graded, uniform or exact (default: graded)")
     add("--tolerance", help="graded: the error to reach (default: 1e-7)")
-    add(
-        "--n-eq", "--n_eq", help="strings kept (default: graded extrapolates, uniform 40, exact 24)"
-    )
+    add("--n-eq", "--n_eq", help="strings kept (default: graded all, uniform 40, exact 24)")
     add("--cutoff", help="uniform: half-width of the mesh (default: 50)")
     add("--n-points", "--n_points", help="uniform: points of the mesh (default: 4096)")
+    add(
+        "--response",
+        action="store_true",
+        help="graded: add the specific heat, covariances and Drude weights",
+    )
     add("--rapidity", nargs="+", metavar="X", help="report the profiles at these rapidities")
     viewer = commands.add_parser(
         "show",

@@ -3,13 +3,13 @@
 Profiles are indexed [species, string, node] throughout the package, on the nodes λ > 0.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from math import factorial
 from threading import RLock
 
 import numpy as np
-from flint import arb, ctx
+from flint import ctx
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import digamma, loggamma
 
@@ -20,8 +20,6 @@ COLOURS = 3
 MAX_COLOURS = 10
 CHARGE_ORDERS = range(2, 11)
 
-# Equal weights are parted by this much. That changes η_n by (n × _SPLIT)².
-_SPLIT = 1e-22
 _PRECISION_LOCK = RLock()
 
 
@@ -120,34 +118,6 @@ def overlap_term(n: Array, sign: Array, rapidity: Array) -> Array:
     small = np.abs(z) < 25
     smooth[small] = 2 * (loggamma(z[small] + 0.5) - loggamma(z[small])) - np.log(z[small])
     return sign * log_tanh_squared(2 * rapidity) + 2 * smooth.real
-
-
-def log_eta_at_infinity(log_weights: Sequence[float], lengths: Array) -> Array:
-    """ln η_n^r(λ → ∞) for descending colour weights w, as [species, string].
-
-    1 + η_n^r = (χ_n^r)² / (χ_n^(r-1) χ_n^(r+1)), with the characters of the r × n rectangles
-
-        χ_n^r = Σ_I Π_(i ∈ I) w_i^n Π_(j ∉ I) w_i / (w_i - w_j),
-
-    summed over the sets I of r colours. Equal weights give η = n (n + N) / [r (N - r)]. For nearly
-    equal ones the terms cancel, so they are carried with as many bits as that takes.
-    """
-    colours = len(log_weights)
-    gaps = np.maximum(-np.diff(log_weights), _SPLIT)
-    with precision(128 + colours**2 // 4 * int(-np.log2(gaps.min(initial=1)) + 1)):
-        weights = np.cumprod([arb(1), *(arb(-gap).exp() for gap in gaps)])
-        # Bit i of the index of a set says whether it holds colour i.
-        sets = np.arange(2**colours)[:, None] >> np.arange(colours) & 1 == 1
-        factors = [np.prod(weights[s, None] / (weights[s, None] - weights[~s])) for s in sets]
-        powers = np.full((1, lengths.size), arb(1))
-        for weight in weights:
-            logarithm = weight.log()
-            powers = np.vstack([powers, powers * [(logarithm * n).exp() for n in lengths.flat]])
-        terms = powers * np.array(factors, dtype=object)[:, None]
-        chi = np.array([terms[sets.sum(axis=1) == r].sum(axis=0) for r in range(colours + 1)])
-        eta = chi[1:-1] * chi[1:-1] / (chi[:-2] * chi[2:]) - 1
-    with precision(64):
-        return np.array([float(x.log()) for x in eta.flat]).reshape(colours - 1, lengths.size)
 
 
 @contextmanager

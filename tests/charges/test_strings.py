@@ -11,6 +11,7 @@ from nestedquench.charges.strings import ExactStrings
 from nestedquench.errors import InputError
 from nestedquench.states.mps import MatrixProductState
 from nestedquench.states.tensors import pauli_tensor
+from nestedquench.tba.drive import Drive
 
 # Thirty decades of rapidity, with both signs.
 T, STEP = np.linspace(-36, 36, 1440, retstep=True)
@@ -49,7 +50,7 @@ def test_pauli_strings_in_any_gauge(disguise):
 def test_eta_at_infinity_follows_the_colour_weights():
     weights = np.array([0.7, 0.25, 0.05])
     rho, rho_hole = ExactStrings(MatrixProductState.from_amplitudes(np.sqrt(weights)), 4)([1e12])
-    expected = model.log_eta_at_infinity(np.log(weights), np.arange(1.0, 5))
+    expected = Drive.ranked(np.log(weights)).limits(np.arange(1.0, 5))[..., 0]
     assert np.log(rho_hole / rho)[..., 0] == pytest.approx(expected, abs=1e-8)
 
 

@@ -12,6 +12,7 @@ from nestedquench.charges.series import circle_coefficients
 from nestedquench.charges.strings import real_rapidities
 from nestedquench.errors import InputError
 from nestedquench.model import CHARGE_ORDERS, Array
+from nestedquench.states.correlators import energy_variance, exchange
 from nestedquench.states.mps import MatrixProductState
 from nestedquench.states.state import State
 from nestedquench.states.tensors import Complex
@@ -30,6 +31,17 @@ def exact_values(state: State) -> dict[str, Array]:
     return _densities(state.tensors.colour_spectrum) | {
         "colour_density": state.tensors.colour_density,
         "charge": charges,
+    }
+
+
+def initial_values(state: State) -> dict[str, Array]:
+    """What is not conserved, or is not the steady state's own."""
+    if state.tensors is None:
+        return {}
+    cell = state.tensors.cell
+    return {
+        "initial_exchange": np.array([exchange(cell, separation) for separation in (1, 2)]),
+        "initial_energy_variance": np.array(energy_variance(cell)),
     }
 
 

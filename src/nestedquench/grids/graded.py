@@ -72,7 +72,9 @@ class GradedGrid:
     def _convolved(self, rapidity: Array) -> dict[Parity, Array]:
         """s∗ at these λ, by panels that resolve both the kernel and the points."""
         end = rapidity[-1] + _KERNEL_RANGE
-        edges = np.union1d(self.points[self.points < end], np.arange(0, end, 0.25))
+        # The interpolation passes from one polynomial to the next halfway between two points.
+        halfway = self.fine.rapidity(np.arange(1.0, np.searchsorted(self.points, end)))
+        edges = np.union1d(halfway, np.arange(0, end, 0.25))
         points, weights = gauss_panels(edges, 8)
         direct, mirrored = (kernel_s(rapidity[:, None] + s * points) * weights for s in (-1, 1))
         return {

@@ -95,7 +95,7 @@ class LinearProblem:
             residual, filling = equations(f)
             estimate = self._estimate(residual)
             error = float(np.abs(estimate * weight).max())
-            if error <= self._accuracy or previous / 2 < error < _STALLED:
+            if error <= self._accuracy or previous / 2 < error < max(_STALLED, 10 * self._accuracy):
                 return f, error
             if not np.isfinite(error):
                 break

@@ -8,6 +8,6 @@ from tqdm import tqdm
 T = TypeVar("T")
 
 
-def progress(steps: Iterable[T], description: str) -> Iterable[T]:
+def progress(steps: Iterable[T], description: str, total: int | None = None) -> Iterable[T]:
     # disable=None shows it on terminals only, and keeps it out of logs.
-    return tqdm(steps, desc=description, unit="", delay=2, leave=False, disable=None)
+    return tqdm(steps, desc=description, total=total, unit="", delay=2, leave=False, disable=None)

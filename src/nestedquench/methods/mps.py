@@ -27,8 +27,9 @@ from nestedquench.charges.series import ROUNDING
 from nestedquench.charges.strings import ExactStrings, affordable_strings
 from nestedquench.errors import AccuracyWarning, InputError
 from nestedquench.grids.base import Parity
-from nestedquench.methods.graded import Estimate, digits_of, graded_dataset
+from nestedquench.methods.graded import graded_dataset
 from nestedquench.methods.known_strings import TensorStrings
+from nestedquench.methods.refinement import Estimate, digits_of
 from nestedquench.methods.resolution import STRINGS, graded_resolution
 from nestedquench.methods.settings import GradedSettings
 from nestedquench.model import Array

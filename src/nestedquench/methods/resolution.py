@@ -1,5 +1,6 @@
 """The nodes in λ and in n that a state needs for a number of digits."""
 
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -30,61 +31,79 @@ def graded_resolution(
     known: int = 0,
     even: bool = True,
     strings: int = STRINGS,
+    counting: float = 1,
 ) -> Resolution:
     """Errors fall exponentially in the number of nodes, so the steps are inverse to the digits.
 
-    `edges` are those of `fermi_edges`, and `known` counts the strings that are given. Each
-    of the first `strings` is a node.
+    `edges` are those of `fermi_edges`, and `known` counts the strings that are given. Each of the
+    first `strings` is a node. Up to the length `counting`, errors weigh in full.
     """
+    step, onset = 1.6 / (digits + 3), max(_onset(drive), counting)
     # The strings past n hold 1/n of the particles, and string n is as wide as it is long.
     longest = 10.0 ** np.clip(digits + 1, 4, 12)
-    step = 1.6 / (digits + 3)
-    # A ferromagnet is made of strings of the length |β|, so the grading starts past them.
-    onset = 20.0 + 3 * max(-drive.beta, 0)
+    is_singular = bool(drive.singularity or known)
+    # The logarithm at λ = 0, and the narrow peaks of unequal weights, hold at most their width.
+    core = 0.1 / longest * is_singular
     lengths: Strings
     if n_eq:
         # A truncation makes the densities fall exponentially past λ = N_eq.
-        lengths, longest, step, onset = (
-            TruncatedStrings(n_eq),
-            max(n_eq, 100),
-            0.7 * step,
-            onset + n_eq**2,
-        )
+        lengths, longest = TruncatedStrings(n_eq), max(n_eq, 100)
+        step, onset = 0.7 * step, onset + n_eq**2
     else:
-        period = 2 if drive.singularity or known else 1
-        lengths = _graded_strings(
-            0.9 * step, longest, period, int(strings - 4 + 1.5 * digits), onset, known
-        )
+        dense = int(strings - 4 + 1.5 * digits)
+        lengths = _graded_strings(0.9 * step, longest, 1 + is_singular, dense, onset, known)
+    nodes = Nodes(step, 20 * longest, far_step=min(5 * step, 0.8), onset=6 + np.log(onset))
+    grid = _grid(nodes, step, edges, core, _coldness(drive))
+    accuracy = max(10 ** -(digits + 1.5) / _coldness(drive) ** 1.5, _ROUNDING) / counting
+    return Resolution(grid if even else WholeLineGrid(grid), lengths, accuracy)
+
+
+def junction_resolution(sides: tuple[Saddle, Saddle], level: int, tolerance: float) -> Resolution:
+    """Jumps make the errors fall only as a power of the step, so the levels lie far apart. The
+    first serves the short strings. Later ones serve the long strings that a ray near a drift cuts."""
+    drives, step = [side.drive for side in sides], 0.2 * 0.82**level
+    known = max(side.known.count if side.known else 0 for side in sides)
+    is_singular = bool(known or any(drive.singularity for drive in drives))
+    longest, onset = max(10 / tolerance, 1e5), max(map(_onset, drives))
+    coldness = max(map(_coldness, drives))
+    lengths = _graded_strings(
+        step, longest, 1 + is_singular, int(STRINGS * 2.2**level), onset, known
+    )
+    nodes = Nodes(step / 2, 20 * longest, far_step=5 * step, onset=2 + 1.5 * level + np.log(onset))
+    edges = tuple({edge: None for side in sides for edge in fermi_edges(side)})
+    grid = _grid(nodes, step, edges, is_singular / longest, coldness)
+    return Resolution(
+        WholeLineGrid(grid), lengths, max(tolerance / 100 / coldness / 3**level, _ROUNDING)
+    )
+
+
+def _onset(drive: Drive) -> float:
+    """The length past which the steps grow. A ferromagnet is made of strings of the length |β|."""
+    return 20.0 + 3 * max(-drive.beta, 0)
+
+
+def _coldness(drive: Drive) -> float:
+    """In a cold state some strings have few states, of order 1/β². Their velocities need more
+    digits, and more nodes where the densities of the others die out."""
+    return max(abs(drive.beta), 1) if drive.beta < np.inf else 1
+
+
+def _grid(
+    nodes: Nodes, step: float, edges: tuple[complex, ...], core: float, coldness: float
+) -> GradedGrid:
+    """With clusters at the edges, and down to the width `core` at λ = 0 unless that is 0."""
 
     def cluster(centre: float, width: float, extent: float, spacing: float) -> Cluster:
         return Cluster(centre, width, extent, int(np.ceil(np.arcsinh(extent / width) / spacing)))
 
-    wide = tuple(
-        cluster(edge.real, max(edge.imag, _KERNEL_WIDTH), edge.real, 1.5 * step)
-        for edge in edges
-        if edge.real > _KERNEL_WIDTH
-    )
-    narrow = tuple(
-        cluster(edge.real, edge.imag, _KERNEL_WIDTH, 1.5 * step)
-        for edge in edges
-        if edge.imag < _KERNEL_WIDTH
-    )
-    if drive.singularity or known:
-        # The logarithm at λ = 0, and the narrow peaks of unequal weights, hold at most their width.
-        narrow += (
-            cluster(0, 0.1 / longest if not n_eq else 10 ** -(digits + 2), _KERNEL_WIDTH, 4 * step),
-        )
-    # In a cold state some strings have few states, of order 1/β². Their velocities need more
-    # digits, and more nodes where the densities of the others die out.
-    coldness = max(abs(drive.beta), 1) if drive.beta < np.inf else 1
-    if coldness > 2:
-        wide += (cluster(0, 5, 15, 0.7 * step),)
-    accuracy = max(10 ** -(digits + 1.5) / coldness**1.5, _ROUNDING)
-    nodes = Nodes(
-        step, 20 * longest, far_step=min(5 * step, 0.8), onset=6 + np.log(onset), clusters=wide
-    )
-    grid = _graded_grid(nodes, narrow)
-    return Resolution(grid if even else WholeLineGrid(grid), lengths, accuracy)
+    wide = [cluster(0, 5, 15, 0.7 * step)] if coldness > 2 else []
+    narrow = [cluster(0, core, _KERNEL_WIDTH, 4 * step)] if core else []
+    for edge in edges:
+        if edge.real > _KERNEL_WIDTH:
+            wide.append(cluster(edge.real, max(edge.imag, _KERNEL_WIDTH), edge.real, 1.5 * step))
+        if edge.imag < _KERNEL_WIDTH:
+            narrow.append(cluster(edge.real, edge.imag, _KERNEL_WIDTH, 1.5 * step))
+    return _graded_grid(replace(nodes, clusters=tuple(wide)), tuple(narrow))
 
 
 def fermi_edges(saddle: Saddle) -> tuple[complex, ...]:
@@ -110,4 +129,7 @@ def fermi_edges(saddle: Saddle) -> tuple[complex, ...]:
     nearest = np.argmin(np.abs(distance) / plain, axis=-1)
     poles = rapidity[nearest] + distance[np.arange(len(nearest)), nearest]
     sharp = np.abs(poles.imag) < 0.8 * np.hypot(_KERNEL_WIDTH, poles.real)
-    return tuple(complex(abs(pole.real), abs(pole.imag)) for pole in poles[sharp])
+    # Rounded, so that similar states share their grids.
+    widths = 2 ** (np.floor(2 * np.log2(np.abs(poles[sharp].imag))) / 2)
+    centres = np.round(2 * np.abs(poles[sharp].real) / widths) * widths / 2
+    return tuple(map(complex, centres, widths))

@@ -33,6 +33,13 @@ class Settings(Section):
 class GradedSettings(Settings):
     tolerance: Tolerance = 1e-7
     n_eq: NEq | None = None
+    response: bool = False
+
+    @model_validator(mode="after")
+    def _all_strings_respond(self) -> Self:
+        if self.response and self.n_eq:
+            raise ValueError("response: needs all strings, so leave out n_eq")
+        return self
 
 
 class UniformSettings(Settings):

@@ -8,19 +8,25 @@ from scipy.optimize import least_squares
 
 from nestedquench.charges.local import exact_values
 from nestedquench.errors import ConvergenceError
-from nestedquench.methods.graded import solutions
+from nestedquench.methods.refinement import digits_of, solved
 from nestedquench.model import Array
 from nestedquench.observables.integrals import totals
-from nestedquench.states.specs import MAX_BETA, MIN_BETA, Thermal
+from nestedquench.states.specs import MAX_BETA, MIN_BETA, Spec, Thermal
 from nestedquench.states.state import State, build_state
 
-_ROUGH = 1e-4
+_ROUGH = 1e-5
 _CORRECTIONS = 12
 
 
-def thermalised(spec: Thermal, tolerance: float) -> State:
+def ready_state(spec: Spec, tolerance: float) -> State:
+    """As `build_state`, but a thermal state `like` another has its β found first."""
+    is_like = isinstance(spec, Thermal) and spec.like is not None
+    return _thermalised(spec, tolerance) if is_like else build_state(spec)
+
+
+def _thermalised(spec: Spec, tolerance: float) -> State:
     """Find β and the fugacities at a coarse resolution, then correct them at the full one."""
-    assert spec.like is not None
+    assert isinstance(spec, Thermal) and spec.like is not None
     quench = build_state(spec.like)
     assert quench.tensors is not None
     shares = quench.tensors.colour_spectrum
@@ -40,10 +46,14 @@ def thermalised(spec: Thermal, tolerance: float) -> State:
             Thermal(kind="thermal", name=spec.label, beta=x[0], fugacities=fugacities)
         )
 
+    latest = None
+
     def miss(x: Array, tolerance: float) -> Array:
+        nonlocal latest
         drive = state_at(x).drive
         assert drive is not None
-        found = totals(next(solutions(drive, tolerance)), strings=1)
+        latest = solved(drive, digits_of(tolerance), latest)
+        found = totals(latest, strings=1)
         return np.array([found["charge"][0], *found["particle_density"][steps]]) - target
 
     def jacobian(x: Array, tolerance: float) -> Array:

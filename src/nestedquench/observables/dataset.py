@@ -8,16 +8,19 @@ import numpy as np
 import xarray as xr
 
 from nestedquench import model
-from nestedquench.charges.local import exact_values
+from nestedquench.charges.local import exact_values, initial_values
 from nestedquench.io.storage import stamped
 from nestedquench.observables.axis import Axis
 from nestedquench.observables.integrals import Values
 from nestedquench.observables.speeds import SPEED_FRACTIONS
+from nestedquench.observables.uncertainty import spread
 from nestedquench.states.specs import Thermal
 from nestedquench.states.state import State
 
 _STRING = ("species", "string")
 _PROFILE = (*_STRING, "rapidity")
+_QUANTITIES = ("quantity", "other_quantity")
+_RESPONSE = ("covariance", "drude_weight", "initial_energy_variance")
 
 VARIABLES: dict[str, tuple[tuple[str, ...], str]] = {
     "eta": (_PROFILE, "ratio of holes to particles, eta"),
@@ -36,6 +39,11 @@ VARIABLES: dict[str, tuple[tuple[str, ...], str]] = {
     "exchange": (("separation",), "mean exchange of two sites, P"),
     "energy_current": ((), "energy current"),
     "free_energy": ((), "free energy per site"),
+    "initial_exchange": (("separation",), "mean exchange of two sites in the initial state"),
+    "initial_energy_variance": ((), "variance of the energy per site in the initial state"),
+    "specific_heat": ((), "specific heat per site, T dS/dT at fixed fields"),
+    "covariance": (_QUANTITIES, "covariance of two conserved quantities, per site"),
+    "drude_weight": (_QUANTITIES, "Drude weight of the currents of two quantities, per site"),
     "entropy": ((), "Yang-Yang entropy per site"),
     "species_entropy": (("species",), "Yang-Yang entropy per site of this species"),
     "entanglement_slope": ((), "dS/dt of an interval at early times"),
@@ -63,6 +71,8 @@ _COORDINATES = {
     "weight": "quadrature weight: sum(f * weight) integrates f over the rapidity",
     "order": "order m of the charge Q_m",
     "colour": "colour, the basis state of one site",
+    "quantity": "conserved quantity",
+    "other_quantity": "second conserved quantity",
     "separation": "distance between the two sites",
     "speed_fraction": "speed as a fraction of the largest",
 }
@@ -79,11 +89,17 @@ def labelled(dims: str | tuple[str, ...], values: Any, long_name: str) -> xr.Var
 
 
 def steady_state_dataset(
-    state: State, axis: Axis, values: Values, errors: Values, settings: Mapping[str, Any]
+    state: State, axis: Axis | None, values: Values, errors: Values, settings: Mapping[str, Any]
 ) -> xr.Dataset:
     """Profiles come on all of `axis.points`. `settings` become attributes."""
-    variables, exact = {}, exact_values(state)
+    variables, exact, initial = {}, exact_values(state), initial_values(state)
+    values = values | initial
+    if errors:
+        errors = errors | spread(initial, [])
+    axis = axis or Axis()
     for name, (dims, long_name) in VARIABLES.items():
+        if name in _RESPONSE and not settings.get("response"):
+            continue
         where = (..., axis.reported) if "rapidity" in dims else ...
         for suffix, source, meaning in (
             ("", values, long_name),
@@ -94,16 +110,18 @@ def steady_state_dataset(
                 variables[name + suffix] = labelled(dims, np.asarray(source[name])[where], meaning)
     points = {
         "species": np.arange(1, state.colours),
-        "string": np.arange(1, values["rho"].shape[1] + 1),
+        "string": np.arange(1, values["string_density"].shape[1] + 1),
         "rapidity": axis.points[axis.reported],
         "order": np.array(model.CHARGE_ORDERS),
         "colour": np.arange(1, state.colours + 1),
         "separation": np.array([1, 2]),
         "speed_fraction": SPEED_FRACTIONS,
     }
+    names = ["energy", *(f"colour {colour}" for colour in points["colour"])]
+    points |= dict.fromkeys(_QUANTITIES, np.array(names[: len(values.get("covariance", []))]))
     used = {dim for variable in variables.values() for dim in variable.dims}
     coords = {d: labelled(d, points[d], _COORDINATES[d]) for d in points if d in used}
-    if not axis.chosen.size:
+    if "rapidity" in used and not axis.chosen.size:
         coords["weight"] = labelled("rapidity", axis.weights, _COORDINATES["weight"])
     # Unlike attributes, coordinates survive when results are stacked.
     coords |= {k: labelled((), settings[k], v) for k, v in GRID_AXES.items() if settings.get(k)}
@@ -120,5 +138,7 @@ def steady_state_dataset(
         }
     if state.no_entanglement:
         attrs["no_entanglement"] = state.no_entanglement
-    attrs |= {key: value for key, value in settings.items() if value is not None}
+    attrs |= {
+        key: value for key, value in settings.items() if value is not None and key != "response"
+    }
     return stamped(xr.Dataset(variables, coords, attrs), "steady state")

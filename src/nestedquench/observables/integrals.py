@@ -60,6 +60,7 @@ def totals(solution: Solution, strings: int) -> Values:
 def _integrals(profiles: Profiles, weights: Weights) -> Values:
     lengths, rapidity, log_eta, rho_total, flux = profiles
     occupied, entropy = filling(log_eta), entropy_per_state(log_eta)
+    variance = 4 * np.pi**2 * rho_total * occupied * (1 - occupied)
     where = lengths, rapidity, weights
     particles, charges = carried(occupied * rho_total, _EVEN, *where, model.CHARGE_ORDERS)
     _, currents = carried(occupied * flux, _ODD, *where, CURRENT_ORDERS)
@@ -69,6 +70,9 @@ def _integrals(profiles: Profiles, weights: Weights) -> Values:
         "current": currents,
         "species_entropy": entropy * rho_total @ weights[_EVEN],
         "species_slope": 2 * entropy * np.abs(flux) @ weights[_EVEN],
+        # The energy's entries of `fluctuations`, which any state has.
+        "covariance": (variance * rho_total**2 @ weights[_EVEN]).sum(axis=0)[None, None],
+        "drude_weight": (variance * flux**2 @ weights[_EVEN]).sum(axis=0)[None, None],
     }
 
 

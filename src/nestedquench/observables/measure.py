@@ -5,9 +5,9 @@ import numpy as np
 from nestedquench.model import Array
 from nestedquench.observables.axis import Axis
 from nestedquench.observables.integrals import Values, totals
-from nestedquench.observables.velocities import max_velocity, velocity
+from nestedquench.observables.max_velocity import max_velocity
 from nestedquench.states.state import State
-from nestedquench.tba.occupation import LOG_ETA_LIMIT, entropy_per_state, filling
+from nestedquench.tba.occupation import LOG_ETA_LIMIT, entropy_per_state, filling, velocity
 from nestedquench.tba.solution import Solution
 
 

@@ -11,8 +11,7 @@ from nestedquench.grids.nodes import Cluster, Nodes
 from nestedquench.grids.strings import GradedStrings
 from nestedquench.model import Array
 from nestedquench.observables.integrals import Values
-from nestedquench.observables.velocities import velocity
-from nestedquench.tba.occupation import entropy_per_state
+from nestedquench.tba.occupation import entropy_per_state, velocity
 from nestedquench.tba.solution import Solution
 
 # Dense at both ends: entropy piles up at the largest speed, and the slowest rules late times.

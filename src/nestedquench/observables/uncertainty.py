@@ -20,9 +20,9 @@ _BOUNDED = {
     "charge": 0,
     "max_velocity": 1e-7,
     "entanglement_slope": 1e-7,
-    "specific_heat": 1e-8,
-    "covariance": 1e-8,
-    "drude_weight": 1e-8,
+    "specific_heat": 1e-9,
+    "covariance": 1e-9,
+    "drude_weight": 1e-9,
 }
 
 

@@ -12,6 +12,7 @@ from nestedquench.errors import InputError
 from nestedquench.model import COLOURS, Array
 from nestedquench.states import integrability
 from nestedquench.states.canonical import unit_cell
+from nestedquench.states.correlators import exchange
 from nestedquench.states.schmidt import bond_densities, truncated
 from nestedquench.states.tensors import (
     MAX_BOND,
@@ -108,12 +109,7 @@ class MatrixProductState:
     @cached_property
     def energy(self) -> float:
         """⟨P - 1⟩ per site, by contracting the tensors."""
-        total = 0.0
-        following = self.cell[1:] + self.cell[:1]
-        for density, a, b in zip(bond_densities(self.cell), self.cell, following, strict=True):
-            pair = a[:, None] @ b
-            total += np.vdot(pair.swapaxes(0, 1), density.T @ pair).real
-        return float(total / len(self.cell) - 1)
+        return exchange(self.cell, 1) - 1
 
     @cached_property
     def is_integrable(self) -> bool:

@@ -18,9 +18,19 @@ _BARE = {Parity.EVEN: model.kernel_s, Parity.ODD: lambda x: -model.kernel_s_slop
 
 
 class Dressing:
-    """For fillings that tend to `far` at λ → ∞. The first `known` strings take no part."""
+    """For fillings that tend to `far` at λ → ∞. The first `known` strings take no part.
 
-    def __init__(self, resolution: Resolution, far: Array, parity: Parity, known: int = 0) -> None:
+    `at_stake` is the largest filling that the result will meet, if that is not `far`.
+    """
+
+    def __init__(
+        self,
+        resolution: Resolution,
+        far: Array,
+        parity: Parity,
+        known: int = 0,
+        at_stake: Array | None = None,
+    ) -> None:
         self._grid, strings, _ = resolution
         self._parity, self._known = parity, known
         self._problem = LinearProblem(
@@ -29,7 +39,8 @@ class Dressing:
         # The densities of long strings are as low as they are wide. An error in them counts in
         # full while the filling falls as 1/n², and else only as it bends the short strings.
         n = strings.lengths[: strings.size]
-        self._weight = np.hypot(n, self._grid.scales) * np.clip(far[:, : n.size] * n * n, 1 / n, 1)
+        filled = (far if at_stake is None else at_stake)[:, : n.size]
+        self._weight = np.hypot(n, self._grid.scales) * np.clip(filled * n * n, 1 / n, 1)
 
     def density(self, filling: Array, start: Array | None = None) -> tuple[Array, float]:
         """The coefficients of ρ_t, and the error that is left."""

@@ -1,14 +1,13 @@
 """All that the saddle-point equations know of a state."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from nestedquench import model
 from nestedquench.model import Array
+from nestedquench.tba.limits import log_eta_at_infinity
 
 
 @dataclass(frozen=True)
@@ -48,17 +47,15 @@ class Drive:
         """Whether reversing the order of the species leaves η as it is."""
         return self.beta == 0 and bool((self.gaps == self.gaps[::-1]).all())
 
+    def resembles(self, other: Self) -> bool:
+        """Whether the solution of one is a fair guess for the other."""
+        kinds = [(d.colours, d.species, d.singularity, d.beta == np.inf) for d in (self, other)]
+        return kinds[0] == kinds[1]
+
     def signs(self, lengths: Array) -> Array:
         """σ_n of consecutive strings, or of whole cells of them: η_n ∝ λ^(2σ_n) at λ = 0."""
         return self.singularity * (-1.0) ** np.arange(len(lengths))[:, None]
 
     def limits(self, lengths: Array) -> Array:
         """ln η at λ → ∞, as [species, string, 1]."""
-        return _limits(self.log_weights[: self.species + 1], tuple(lengths.flat))
-
-
-@lru_cache(maxsize=16)
-def _limits(log_weights: tuple[float, ...], lengths: tuple[float, ...]) -> Array:
-    limits = model.log_eta_at_infinity(log_weights, np.array(lengths))[..., None]
-    limits.flags.writeable = False
-    return limits
+        return log_eta_at_infinity(tuple(self.gaps), tuple(lengths.flat))

@@ -1,4 +1,4 @@
-"""Functions of ln η, in forms that are safe where η is 0 or ∞."""
+"""What follows at each point from η and the densities, in forms that are safe at 0 and ∞."""
 
 import numpy as np
 
@@ -8,6 +8,8 @@ from nestedquench.model import Array
 LOG_ETA_LIMIT = 700.0
 # Past this a string counts as empty or full, for subnormal numbers would slow all arithmetic.
 _SATURATED = 200.0
+# A density that is the difference of terms of order one is rounding below this.
+NO_STATES = 1e-10
 
 
 def filling(log_eta: Array) -> Array:
@@ -25,3 +27,20 @@ def entropy_per_state(log_eta: Array) -> Array:
     size = np.minimum(np.abs(log_eta), _SATURATED)
     rare = np.exp(-size) * (size < _SATURATED)
     return np.log1p(rare) + size * rare / (1 + rare)
+
+
+def velocity(rapidity: Array, flux: Array, rho_total: Array) -> Array:
+    """v at λ in any order. On each side of 0 it is held from where ρ_t nears its noise."""
+    # Tails 1/λ² keep their relative accuracy. How far one dips below 0 measures the noise.
+    height = rho_total * (1 + rapidity**2)
+    ripples = -height.min(axis=-1, keepdims=True, initial=0)
+    peak = rho_total.max(axis=-1, keepdims=True)
+    resolved = height > np.clip(1e3 * ripples, 1e-8 * peak, 3e-2 * peak)
+    result = np.divide(
+        flux, rho_total, out=np.zeros_like(flux), where=resolved & (peak > NO_STATES)
+    )
+    outwards = np.argsort(np.abs(rapidity), kind="stable")
+    for side in (outwards[rapidity[outwards] < 0], outwards[rapidity[outwards] >= 0]):
+        last = np.maximum.accumulate(resolved[..., side] * np.arange(side.size), axis=-1)
+        result[..., side] = np.take_along_axis(result[..., side], last, axis=-1)
+    return result

@@ -45,9 +45,9 @@ class SaddlePoint:
 
         limits, signs = drive.limits(strings.lengths)[:rows], drive.signs(strings.lengths)
         self._grid, self._fixed_part = grid, limits + signs * grid.logarithm
-        self._far = softplus(-limits)
+        self._far, self._far_filling = softplus(-limits), filling(limits)
         self._problem = LinearProblem(
-            resolution, adjacency, filling(limits), Parity.EVEN, repeats=2, known=m
+            resolution, adjacency, self._far_filling, Parity.EVEN, repeats=2, known=m
         )
         # An error at the length n weighs 1/n, and rounding grows with w, which is of order β.
         self._weight = 1 / (strings.lengths[: strings.size] * max(1, abs(drive.beta) / 10))
@@ -68,6 +68,14 @@ class SaddlePoint:
         start = np.zeros_like(self._source) if start is None else start[: len(self._source)]
         w, error = self._problem.newton(self._equations, start, self._weight, np.sqrt(self._weight))
         return w[self._rows], self._log_eta(w)[self._rows], error
+
+    def response(self, log_eta: Array, slope: Array) -> Array:
+        """The change of ln η at the points, if its limit changes by `slope`. Unfolded only."""
+        occupied = filling(log_eta)
+        excess = (occupied - self._far_filling) * slope
+        source = -self._problem.left_side(np.zeros_like(self._source), excess)
+        w, _ = self._problem.solve(occupied, source, self._weight)
+        return slope + self._problem.closed(self._grid.at_points(w, Parity.EVEN))
 
     def _log_eta(self, w: Array) -> Array:
         return self._fixed_part + self._problem.closed(self._grid.at_points(w, Parity.EVEN))

@@ -131,7 +131,7 @@ def find_saddle(
     smooth = np.zeros((drive.species, strings.size, grid.scales.size))
     log_eta, residual = np.zeros((drive.species, len(strings.lengths), grid.points.size)), 0.0
     if drive.species and drive.beta < np.inf:
-        guess = _moved(start.smooth, _EVEN, start.resolution, resolution) if start else None
+        guess = moved(start.smooth, _EVEN, start.resolution, resolution) if start else None
         smooth, log_eta, residual = SaddlePoint(resolution, drive, head).solve(guess)
     log_eta = _all_species(drive, log_eta)
     if head is not None:
@@ -155,7 +155,7 @@ def dressed(saddle: Saddle, start: Solution | None = None) -> Solution:
 
     def guess(name: str, parity: Parity) -> Array | None:
         return (
-            _moved(getattr(start, name), parity, start.saddle.resolution, resolution)
+            moved(getattr(start, name), parity, start.saddle.resolution, resolution)
             if start
             else None
         )
@@ -184,10 +184,12 @@ def _all_species(drive: Drive, log_eta: Array) -> Array:
     return whole
 
 
-def _moved(f: Array, parity: Parity, old: Resolution, new: Resolution) -> Array:
+def moved(f: Array, parity: Parity, old: Resolution, new: Resolution) -> Array:
     """Coefficients, from one resolution to another."""
     if old.grid is not new.grid:
         f = new.grid.coefficients(lambda rapidity: old.grid.at(f, parity, rapidity), parity)
+    if old.strings is new.strings:
+        return f
     return old.strings.interpolation(new.strings.lengths[: new.strings.size]) @ f
 
 

@@ -41,6 +41,11 @@ def conservation_checks(ds: xr.Dataset, tolerance: float) -> Iterator[Check]:
             current, error = float(ds["energy_current"]), float(ds["energy_current_error"])
             exact = float(ds["charge_exact"].sel(order=3))
             yield Check("energy current", current, exact, 3 * error + tolerance)
+    if "initial_energy_variance" in ds and "no_entanglement" not in ds.attrs:
+        # Pairs fluctuate together, which doubles a variance.
+        variance, error = (2 * float(ds["covariance" + s][0, 0]) for s in ("", "_error"))
+        exact = float(ds["initial_energy_variance"])
+        yield Check("twice the variance of H", variance, exact, 3 * error + tolerance)
     if "quench_action" in ds:
         allowed = 3 * float(ds["quench_action_error"]) + tolerance
         yield Check("quench action", float(ds["quench_action"]), 0.0, allowed)

@@ -1,40 +1,22 @@
-"""Group velocities, v = ρ_t v / ρ_t, and the largest of each string."""
+"""The largest speed of each string."""
 
 import numpy as np
 
 from nestedquench.grids import extrapolation
 from nestedquench.model import Array
+from nestedquench.tba.occupation import NO_STATES
 from nestedquench.tba.solution import Solution
 
 # Shares of the peak of ρ_t. Below the first there are no states to speak of.
 _POPULATED = 1e-4
 _APPROACH = 0.003 * 2.0 ** np.arange(6)[::-1]
-# A density that is the difference of terms of order one is rounding below this.
-_NO_STATES = 1e-10
-
-
-def velocity(rapidity: Array, flux: Array, rho_total: Array) -> Array:
-    """At λ in any order. On each side of 0 it is held from where ρ_t nears its numerical noise."""
-    # Tails 1/λ² keep their relative accuracy. How far one dips below 0 measures the noise.
-    height = rho_total * (1 + rapidity**2)
-    ripples = -height.min(axis=-1, keepdims=True, initial=0)
-    peak = rho_total.max(axis=-1, keepdims=True)
-    resolved = height > np.clip(1e3 * ripples, 1e-8 * peak, 3e-2 * peak)
-    result = np.divide(
-        flux, rho_total, out=np.zeros_like(flux), where=resolved & (peak > _NO_STATES)
-    )
-    outwards = np.argsort(np.abs(rapidity), kind="stable")
-    for side in (outwards[rapidity[outwards] < 0], outwards[rapidity[outwards] >= 0]):
-        last = np.maximum.accumulate(resolved[..., side] * np.arange(side.size), axis=-1)
-        result[..., side] = np.take_along_axis(result[..., side], last, axis=-1)
-    return result
 
 
 def max_velocity(solution: Solution, rapidity: Array, strings: int) -> Array:
     """max |v| of the first strings. The search starts at the fastest of these ascending λ."""
     density, flux = (f.reshape(-1, rapidity.size) for f in solution.flow(rapidity, strings))
     peak = density.max(axis=-1, keepdims=True)
-    populated = (density > _POPULATED * peak) & (peak > _NO_STATES)
+    populated = (density > _POPULATED * peak) & (peak > NO_STATES)
     speed = np.abs(np.divide(flux, density, out=np.zeros_like(flux), where=populated))
     rows, best = np.arange(len(speed)), speed.argmax(axis=-1)
 

@@ -1,0 +1,52 @@
+"""The covariance and the Drude weight per site, of the energy and the colours:
+
+    C_ab = Σ ∫ ρ (1 - ϑ) h_a h_b,        D_ab = Σ ∫ ρ (1 - ϑ) v² h_a h_b.
+
+The dressed charge h_a is the derivative of ln η by the Lagrange multiplier of a. For the energy it
+is -2π ρ_t. The multiplier of the particles of species r is the gap ln(w_r / w_{r+1}).
+"""
+
+import numpy as np
+
+from nestedquench.grids.base import Parity
+from nestedquench.model import Array
+from nestedquench.observables.integrals import Values
+from nestedquench.tba.limits import slopes_at_infinity
+from nestedquench.tba.occupation import filling, velocity
+from nestedquench.tba.saddle_point import SaddlePoint
+from nestedquench.tba.solution import Solution
+
+
+def fluctuations(solution: Solution, combinations: Array) -> Values:
+    """Of combinations [quantity, the energy and the colours by rank].
+
+    They are formed before the integrals, in which a cold state would lose twice the digits.
+    """
+    (grid, strings, _), (_, rapidity, log_eta, rho_total, flux) = (
+        solution.saddle.resolution,
+        solution.profiles,
+    )
+    dressed = np.tensordot(combinations, _dressed_charges(solution), axes=1)
+    variance = rho_total * filling(log_eta) * filling(-log_eta)
+    variance *= strings.weights[:, None] * grid.weights[Parity.EVEN]
+    rows = dressed.reshape(len(dressed), -1)
+    return {
+        "covariance": rows * variance.ravel() @ rows.T,
+        "drude_weight": rows
+        * (variance * velocity(rapidity, flux, rho_total) ** 2).ravel()
+        @ rows.T,
+    }
+
+
+def _dressed_charges(solution: Solution) -> Array:
+    saddle, rho_total = solution.saddle, solution.profiles.rho_total
+    drive, strings = saddle.drive, saddle.resolution.strings
+    # Of D⁰ = 1, of each species, and of D^N = 0.
+    particles = np.zeros((drive.colours + 1, *rho_total.shape))
+    if drive.species:
+        equations = SaddlePoint(saddle.resolution, drive, folded=False)
+        slopes = slopes_at_infinity(tuple(drive.gaps), tuple(strings.lengths.flat))
+        for r, slope in enumerate(slopes, 1):
+            response = equations.response(saddle.log_eta[: drive.species], slope)
+            particles[r, : drive.species] = response[:, : strings.size]
+    return np.array([-2 * np.pi * rho_total, *-np.diff(particles, axis=0)])
