@@ -132,10 +132,8 @@ class _Rays:
     def _new_junction(self, level: int) -> Junction:
         left, right = (side.saddle for side in self._sides)
         resolution = junction_resolution((left, right), level, self._tolerance)
-        return Junction(
-            *(find_saddle(resolution, s.drive, s.known, s) for s in (left, right)),
-            settled=self._tolerance / 10,
-        )
+        left, right = (find_saddle(resolution, s.drive, s.known, s) for s in (left, right))
+        return Junction(left, right, settled=self._tolerance / 10)
 
 
 def _fastest(sign: int, r: int, n: int, rapidity: Array, flux: Array, rho_total: Array) -> float:

@@ -59,8 +59,10 @@ def graded_resolution(
 
 
 def junction_resolution(sides: tuple[Saddle, Saddle], level: int, tolerance: float) -> Resolution:
-    """Jumps make the errors fall only as a power of the step, so the levels lie far apart. The
-    first serves the short strings. Later ones serve the long strings that a ray near a drift cuts."""
+    """Jumps make the errors fall only as a power of the step, so the levels lie far apart.
+
+    The first serves the short strings, later ones the long strings that a ray near a drift cuts.
+    """
     drives, step = [side.drive for side in sides], 0.2 * 0.82**level
     known = max(side.known.count if side.known else 0 for side in sides)
     is_singular = bool(known or any(drive.singularity for drive in drives))

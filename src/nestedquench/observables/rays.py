@@ -32,7 +32,9 @@ def on_ray(ray: Ray, mixing: Array) -> Values:
     grid, strings, _ = ray.junction.resolution
     rho_total, flux = ray.at_points()
     occupied, entropy = ray.mixed(filling), ray.mixed(entropy_per_state) * rho_total
-    values: Values = {"entropy": np.sum(entropy @ grid.weights[Parity.EVEN] @ strings.weights)}
+    values: dict[str, Any] = {
+        "entropy": np.sum(entropy @ grid.weights[Parity.EVEN] @ strings.weights)
+    }
     for energy, colour, states, sites in (
         ("energy", "colour_density", rho_total, 1),
         ("energy_current", "colour_current", flux, 0),

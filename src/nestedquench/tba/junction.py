@@ -115,12 +115,10 @@ class Junction:
         if start is None:
             return self._dressed(Ray(self, np.nan, left, left, left), cold=True)
         old = start.junction.resolution
-        return Ray(
-            self,
-            np.nan,
-            left,
-            *(moved(f, Parity.EVEN, old, self.resolution) for f in (start.density, start.flux)),
+        density, flux = (
+            moved(f, Parity.EVEN, old, self.resolution) for f in (start.density, start.flux)
         )
+        return Ray(self, np.nan, left, density, flux)
 
     def _new_dressing(self, from_left: tuple[bool, ...]) -> Dressing:
         """The long strings of each species belong wholly to one side, which preconditions it."""
