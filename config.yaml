@@ -32,3 +32,13 @@ paper_checks: true
 
 # For the target real_time: how long each quench is evolved, and with what bond dimension.
 real_time: {last_time: 2, bond_dimension: 512}
+# For thermal states: also the specific heat, the covariances and the Drude weights.
+response: false
+
+# Curves over a parameter, in results/scans/. With these alone, write `states: []` above.
+#   - {name: cooling, state: thermal, over: {beta: [0.5, 1, 2]}}
+scans: []
+
+# Two chains joined, in results/bipartitions/.
+#   - {name: step, left: {kind: thermal, beta: 1}, right: {kind: thermal, beta: 0}}
+bipartitions: []

@@ -58,8 +58,8 @@ def test_only_jobs_small_in_both_memory_and_time_are_grouped(need, group):
     assert group_if_small("few", need)(None) == group
 
 
-def test_two_species_need_more_than_one():
-    one, two = read_spec("delta"), read_spec(TWO_SITE)
+def test_more_colours_need_more():
+    one, two = read_spec("neel"), read_spec(TWO_SITE)
     for need in (graded_need, lambda s: truncated_need(s, 40), lambda s: uniform_need(s, 40, 4096)):
         assert np.all(np.greater(need(two), need(one)))
 

@@ -24,8 +24,13 @@ RESULTS = [f"results/{state}/{file}" for state, files in FILES.items() for file 
 CUTOFFS = [number_label(cutoff) for cutoff in STUDY.cutoff]
 
 
+def any_of(names):
+    """A wildcard's pattern. Without names it matches nothing."""
+    return "|".join(map(re.escape, names)) or "(?!)"
+
+
 wildcard_constraints:
-    state="|".join(map(re.escape, STATES)),
+    state=any_of(STATES),
     cutoff=r"[\d.]+",
     n_eq=r"\d+",
     n_points=r"\d+",
@@ -56,6 +61,10 @@ def run_script(job):
 def state_param(wildcards):
     """As sorted text: a mapping in params may change its order, and rerun the job."""
     return json.dumps(STATES[wildcards.state].as_mapping(), sort_keys=True)
+
+
+def settings_param(named):
+    return json.dumps(named.model_dump(exclude={"name"}))
 
 
 def tensor_files(wildcards):

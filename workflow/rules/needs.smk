@@ -25,3 +25,8 @@ UNIFORM_NEED = by_job(resources.uniform_need, "n_eq", "n_points")
 EXTRAPOLATE_NEED = by_job(lambda _, n_eq: Need(1.2 * n_eq, 1 + 0.01 * n_eq), "n_eq")
 # Each site triples the number of states.
 EVOLUTION_NEED = by_job(lambda _, n: Need(40 * 3 ** (n - 12), 13 * 3 ** (n - 12)), "length")
+
+
+@cache
+def batch_need(scan, points):
+    return resources.batch_need(SCANS[scan], points)

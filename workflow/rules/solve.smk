@@ -18,7 +18,11 @@ rule graded:
         **request(GRADED_NEED),
     params:
         state=state_param,
-        options={"tolerance": STUDY.tolerance},
+        # A quench has its response at no cost, and a check needs it.
+        options=lambda w: {
+            "tolerance": STUDY.tolerance,
+            "response": STUDY.response or "thermal.nc" in FILES[w.state],
+        },
         code=code_of("solve"),
     run:
         run_script(locals())
@@ -35,6 +39,10 @@ use rule graded as truncated with:
         group_if_small("meshes", TRUNCATED_NEED)
     resources:
         **request(TRUNCATED_NEED),
+    params:
+        state=state_param,
+        options={"tolerance": STUDY.tolerance},
+        code=code_of("solve"),
 
 
 use rule graded as ground_state with:
@@ -65,8 +73,7 @@ use rule graded as thermal with:
         **request(THERMAL_NEED),
     params:
         state=lambda w: f'{{"kind": "thermal", "like": {state_param(w)}}}',
-        # It takes several solves to find β, and a figure needs no more digits.
-        options={"tolerance": max(STUDY.tolerance, 1e-4)},
+        options={"tolerance": STUDY.tolerance},
         code=code_of("solve"),
 
 

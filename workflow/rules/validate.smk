@@ -3,7 +3,7 @@
 
 rule validation:
     input:
-        [path for path in RESULTS if path.endswith(".nc")],
+        [path for path in RESULTS + SCANS_MADE + BIPARTITIONS_MADE if path.endswith(".nc")],
     output:
         table="results/validation.csv",
         page=report(
@@ -44,6 +44,8 @@ rule verdict:
     input:
         RESULTS,
         DRAWN,
+        SCANS_MADE,
+        BIPARTITIONS_MADE,
         rules.provenance.output,
         table=rules.validation.output.table,
     output:

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from nestedquench.figures.paper import draw_strings
-from nestedquench.figures.style import SPECIES_COLOURS, TOTAL, panels, species_panels
+from nestedquench.figures.style import SPECIES_COLOURS, TOTAL, panels, some_panels
 
 _TIME = r"$2 v_{\mathrm{max}} t / \ell$"
 
@@ -35,7 +35,7 @@ def light_cone(_entanglement: xr.Dataset) -> Figure:
 
 def entanglement(curves: xr.Dataset) -> Figure:
     """Figure 6."""
-    figure, (total, *by_species) = species_panels(curves, before=1, height=2.5)
+    figure, (total, *by_species) = some_panels(1 + curves.sizes["species"], height=2.5)
     _draw_shares(total, curves["scaled_time"], curves, "entanglement_entropy")
     total.set(xlabel=_TIME, ylabel=r"$S_\ell(t) / \ell$", xlim=(0, 10))
     for species, panel in enumerate(by_species, 1):

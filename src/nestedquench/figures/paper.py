@@ -5,7 +5,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from nestedquench.figures.style import COLOURS, DASHES, SPECIES_COLOURS, species_panels
+from nestedquench.figures.style import COLOURS, DASHES, SPECIES_COLOURS, some_panels
 
 _STRINGS = 4
 
@@ -15,7 +15,7 @@ def root_densities(steady_state: xr.Dataset) -> Figure:
     boost = 10 if '"kind": "pauli-mps"' in steady_state.attrs["state_spec"] else 1
     n = steady_state["string"]
     rescaled = steady_state["rho"] * n**2 * xr.where(n % 2, 1, boost)
-    figure, axes = species_panels(steady_state)
+    figure, axes = some_panels(steady_state.sizes["species"])
     for species, panel in enumerate(axes, 1):
         draw_strings(panel, rescaled.sel(species=species), "rapidity", 5)
         symbol = r"\tilde\rho" if boost > 1 else r"n^2 \rho"
@@ -27,7 +27,7 @@ def root_densities(steady_state: xr.Dataset) -> Figure:
 
 def bound_states(steady_state: xr.Dataset) -> Figure:
     """Figure 2."""
-    figure, axes = species_panels(steady_state)
+    figure, axes = some_panels(steady_state.sizes["species"])
     for species, panel in enumerate(axes, 1):
         part = steady_state.sel(species=species, string=slice(10))
         total = float(part["particle_density"])
@@ -42,7 +42,7 @@ def bound_states(steady_state: xr.Dataset) -> Figure:
 
 def ground_state(steady_state: xr.Dataset, ground_state: xr.Dataset) -> Figure:
     """Figure 3."""
-    figure, axes = species_panels(steady_state)
+    figure, axes = some_panels(steady_state.sizes["species"])
     for species, panel in enumerate(axes, 1):
         for state, label, colour, dashes in (
             (steady_state, "steady state", SPECIES_COLOURS[species], "-"),
@@ -58,7 +58,7 @@ def ground_state(steady_state: xr.Dataset, ground_state: xr.Dataset) -> Figure:
 
 def velocities(steady_state: xr.Dataset) -> Figure:
     """Figure 5."""
-    figure, axes = species_panels(steady_state)
+    figure, axes = some_panels(steady_state.sizes["species"])
     for species, panel in enumerate(axes, 1):
         panel.axhline(0, color="0.8", linewidth=0.6)
         draw_strings(panel, steady_state["velocity"].sel(species=species), "rapidity", 10)

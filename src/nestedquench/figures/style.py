@@ -1,5 +1,6 @@
 """One look for all figures: journal widths, and mathtext in place of LaTeX."""
 
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
@@ -7,6 +8,7 @@ import matplotlib as mpl
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.rcsetup import cycler
 
 from nestedquench.io.files import atomic_path
@@ -64,11 +66,8 @@ def panels(columns: int, rows: int = 1, height: float = 2.7) -> tuple[Figure, li
     return figure, axes
 
 
-def species_panels(
-    ds: xr.Dataset, before: int = 0, height: float = 2.7
-) -> tuple[Figure, list[Axes]]:
-    """A panel for each species, after `before` others, in rows of three at most."""
-    count = before + ds.sizes["species"]
+def some_panels(count: int, height: float = 2.7) -> tuple[Figure, list[Axes]]:
+    """In rows of three at most."""
     columns = 2 if count == 4 else min(count, 3)
     figure, axes = panels(columns, -(-count // columns), height)
     for unused in axes[count:]:
@@ -76,6 +75,14 @@ def species_panels(
     if count == 1:
         figure.set_figwidth(4.2)
     return figure, axes[:count]
+
+
+def colour_lines(panel: Axes, x: Any, by_colour: xr.DataArray, **style: Any) -> list[Line2D]:
+    """A line for each colour of the chain. Their dashes differ, for some may coincide."""
+    return [
+        panel.plot(x, by_colour.sel(colour=i), color=shade, linestyle=dashes, label=f"colour {i}", **style)[0]
+        for i, shade, dashes in zip(by_colour["colour"].to_numpy(), cycle(COLOURS[2:]), cycle(DASHES))
+    ]
 
 
 def save(figure: Figure, path: str | Path) -> None:

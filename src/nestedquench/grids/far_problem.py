@@ -4,14 +4,41 @@ Each eigenvector of 1 - 2K then leaves a system that is block-tridiagonal in the
 Thomas's algorithm solves those of all eigenvalues at once.
 """
 
+from functools import lru_cache
+from typing import Any
+
 import numpy as np
 
+from nestedquench.grids.base import Grid, Parity, Resolution
 from nestedquench.grids.lagrange import Indices
 from nestedquench.grids.strings import Strings
 from nestedquench.model import Array
 
 # The sum of a cell's strings has the small entries, so it must be an unknown of its own.
 _SUM_AND_DIFFERENCE = {1: np.ones((1, 1)), 2: np.array([[1.0, 1.0], [1.0, -1.0]])}
+_BITS, _SMALL = 8, 10**5
+
+
+def far_problem(
+    resolution: Resolution, parity: Parity, repeats: int, known: int, adjacency: Array, far: Array
+) -> "FarProblem":
+    """A preconditioner needs few digits of the filling, so similar states share a small one."""
+    grid, strings, _ = resolution
+    mantissa, exponent = np.frexp(far)
+    far = np.ldexp(np.round(mantissa * 2**_BITS), exponent - _BITS)
+    make: Any = _made if far.size * grid.scales.size < _SMALL else _made.__wrapped__
+    return make(grid, strings, parity, repeats, known, adjacency.tobytes(), far.tobytes())
+
+
+@lru_cache(maxsize=8)
+def _made(
+    grid: Grid, strings: Strings, parity: Parity, repeats: int, known: int, links: bytes, far: bytes
+) -> "FarProblem":
+    filling = np.frombuffer(far).reshape(-1, len(strings.lengths), 1)
+    adjacency = np.frombuffer(links).reshape(len(filling), -1)
+    return FarProblem(
+        strings, strings.closure(repeats), known, adjacency, filling, grid.spectrum(parity)
+    )
 
 
 class FarProblem:

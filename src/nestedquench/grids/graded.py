@@ -4,6 +4,7 @@ set with further clusters: at the logarithm of a driving term, or at the edges o
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 from scipy import linalg
@@ -24,6 +25,7 @@ class GradedGrid:
         self.scales = nodes.points
         self.logarithm = log_tanh_squared(2 * self.points)
         self._refinement = nodes.interpolation(self.points)
+        self._between = lru_cache(12)(lambda sizes: nodes.interpolation(np.frombuffer(sizes)))
 
         edge = _KERNEL_RANGE + max((c.centre for c in self.fine.clusters), default=0)
         near = int(np.searchsorted(nodes.points, edge))
@@ -50,8 +52,8 @@ class GradedGrid:
         return _applied(self._refinement[parity], f)
 
     def at(self, f: Array, parity: Parity, rapidity: Array) -> Array:
-        sizes, places = np.unique(np.abs(rapidity), return_inverse=True)
-        values = _applied(self.nodes.interpolation(sizes)[parity], f).take(places, axis=-1)
+        sizes, places = np.unique(np.abs(rapidity, dtype=float), return_inverse=True)
+        values = _applied(self._between(sizes.tobytes())[parity], f).take(places, axis=-1)
         return values if parity is Parity.EVEN else np.sign(rapidity) * values
 
     def convolve(self, g: Array, parity: Parity) -> Array:

@@ -13,11 +13,11 @@ from collections.abc import Callable
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import LinearOperator, gmres
+from scipy.sparse.linalg import LinearOperator, gcrotmk
 
 from nestedquench.errors import ConvergenceError
 from nestedquench.grids.base import Parity, Resolution
-from nestedquench.grids.far_problem import FarProblem
+from nestedquench.grids.far_problem import far_problem
 from nestedquench.model import Array
 
 _KRYLOV_VECTORS = 60
@@ -51,9 +51,7 @@ class LinearProblem:
         self._adjacent, self._small = (
             sparse.csr_array(matrix) for matrix in strings.neighbours().past(known)
         )
-        self._far_problem = FarProblem(
-            strings, self._closure, known, adjacency, far, self.grid.spectrum(parity)
-        )
+        self._far_problem = far_problem(resolution, parity, repeats, known, adjacency, far)
 
     def closed(self, f: Array) -> Array:
         """f on all strings whose filling enters."""
@@ -122,8 +120,8 @@ class LinearProblem:
             return (scale * self._estimate(self.applied(filling, f))).ravel()
 
         operator = LinearOperator((estimate.size,) * 2, preconditioned, dtype=float)
-        # The caller judges the true residual, so GMRES's own verdict is not needed.
-        scaled, _ = gmres(
-            operator, (scale * estimate).ravel(), rtol=gain, restart=_KRYLOV_VECTORS, maxiter=1
+        # The caller judges the true residual. This is GMRES without a last product to do the same.
+        scaled, _ = gcrotmk(
+            operator, (scale * estimate).ravel(), rtol=gain, m=_KRYLOV_VECTORS, k=0, maxiter=1
         )
         return scaled.reshape(estimate.shape) / scale

@@ -3,6 +3,7 @@ values, and their distance from the coarser gives the errors.
 """
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -41,7 +42,7 @@ def solved(drive: Drive, digits: float, start: Solution | None = None, **options
     if start and not start.saddle.drive.resembles(drive):
         start = None
     saddle = start.saddle if start else None
-    edges = fermi_edges(saddle) if saddle else ()
+    edges = fermi_edges(replace(saddle, drive=drive)) if saddle else ()
     for _ in range(_EDGE_SEARCHES):
         saddle = find_saddle(
             graded_resolution(drive, digits, edges, **options), drive, start=saddle

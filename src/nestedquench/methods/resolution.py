@@ -54,7 +54,7 @@ def graded_resolution(
         lengths = _graded_strings(0.9 * step, longest, 1 + is_singular, dense, onset, known)
     nodes = Nodes(step, 20 * longest, far_step=min(5 * step, 0.8), onset=6 + np.log(onset))
     grid = _grid(nodes, step, edges, core, _coldness(drive))
-    accuracy = max(10 ** -(digits + 1.5) / _coldness(drive) ** 1.5, _ROUNDING) / counting
+    accuracy = max(10 ** -(digits + 1.5) / _coldness(drive), _ROUNDING) / counting
     return Resolution(grid if even else WholeLineGrid(grid), lengths, accuracy)
 
 
@@ -85,7 +85,7 @@ def _onset(drive: Drive) -> float:
 
 
 def _coldness(drive: Drive) -> float:
-    """In a cold state some strings have few states, of order 1/β². Their velocities need more
+    """In a cold state some strings have few states, of order 1/β. Their velocities need more
     digits, and more nodes where the densities of the others die out."""
     return max(abs(drive.beta), 1) if drive.beta < np.inf else 1
 
@@ -131,6 +131,7 @@ def fermi_edges(saddle: Saddle) -> tuple[complex, ...]:
     nearest = np.argmin(np.abs(distance) / plain, axis=-1)
     poles = rapidity[nearest] + distance[np.arange(len(nearest)), nearest]
     sharp = np.abs(poles.imag) < 0.8 * np.hypot(_KERNEL_WIDTH, poles.real)
+    sharp &= np.abs(poles.real) < rapidity[-1]
     # Rounded, so that similar states share their grids.
     widths = 2 ** (np.floor(2 * np.log2(np.abs(poles[sharp].imag))) / 2)
     centres = np.round(2 * np.abs(poles[sharp].real) / widths) * widths / 2

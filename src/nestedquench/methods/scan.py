@@ -18,11 +18,13 @@ from nestedquench.methods.scan_grid import Scan
 from nestedquench.methods.settings import GradedSettings
 from nestedquench.methods.thermalised import ready_state
 from nestedquench.states.specs import Spec, Thermal
-from nestedquench.tba.solution import Solution
+from nestedquench.tba.solution import Solution, continued
 
 _DIMENSIONS = {"species", "string", "colour", "order", "separation", "quantity", "other_quantity"}
 _OF_GIBBS_STATE = ("entropy", "entropy_error", "exchange", "exchange_error")
-_REPORTS = ("warning", "failures")
+_REPORTS = ("warning", "failures", "fitted")
+# The solutions of so many points before it give a point its first guess.
+_NEIGHBOURS = 4
 
 Part = tuple[tuple[Any, ...], xr.Dataset]
 """Where in the grid, by numbers or slices, and what was found there."""
@@ -64,7 +66,7 @@ def assembled(scan: Scan, parts: Iterable[Part]) -> xr.Dataset:
         "scanned": " ".join(keys),
         "tolerance": scan.tolerance,
     }
-    attrs |= {name: "\n".join(lines) for name, lines in reports.items() if lines}
+    attrs |= {name: "\n".join(dict.fromkeys(lines)) for name, lines in reports.items() if lines}
     return stamped(xr.Dataset(variables, coords, attrs), "scan")
 
 
@@ -79,14 +81,15 @@ def _with_room(whole: xr.Variable | None, part: xr.Variable, sizes: dict[Any, in
 
 def _points(scan: Scan) -> Iterator[Part]:
     settings = GradedSettings(tolerance=scan.tolerance, response=scan.response)
-    # The latest solution of each N is the next one's first guess.
-    starts: dict[int, Solution] = {}
+    starts: list[Solution] = []
     for index, spec in scan.points():
+        if index[scan.longest] == 0:
+            del starts[:-1]
         try:
             found = _point(spec, settings, starts, scan.label(index))
             if scan.gibbs:
                 like = Thermal(kind="thermal", like=spec)
-                gibbs = _point(like, GradedSettings(tolerance=scan.tolerance), {}, like.label)
+                gibbs = _point(like, GradedSettings(tolerance=scan.tolerance), [], like.label)
                 for name in _OF_GIBBS_STATE:
                     meaning = f"{gibbs[name].long_name}, in the Gibbs state"
                     found[f"gibbs_{name}"] = gibbs[name].assign_attrs(long_name=meaning)
@@ -95,20 +98,20 @@ def _points(scan: Scan) -> Iterator[Part]:
         yield index, found
 
 
-def _point(
-    spec: Spec, settings: GradedSettings, starts: dict[int, Solution], label: str
-) -> xr.Dataset:
+def _point(spec: Spec, settings: GradedSettings, starts: list[Solution], label: str) -> xr.Dataset:
+    """`starts` are the latest solutions, and this one joins them."""
     state = ready_state(spec, settings.tolerance)
     if state.drive is None:
         ds = solve_mps(state, settings)
     else:
         estimate = None
-        if state.colours in starts:
+        starts[:] = [s for s in starts[-_NEIGHBOURS:] if s.saddle.drive.resembles(state.drive)]
+        if starts:
             # A neighbour may be too unlike, across a phase transition.
             with suppress(ConvergenceError):
-                estimate = graded_estimate(state, settings, None, starts[state.colours])
+                estimate = graded_estimate(state, settings, None, continued(starts))
         estimate = estimate or graded_estimate(state, settings, None)
-        starts[state.colours] = estimate.solution
+        starts.append(estimate.solution)
         attrs = settings.model_dump() | shortfall(label, estimate, settings.tolerance)
         ds = graded_dataset(state, None, estimate, attrs)
     return ds.drop_vars(

@@ -135,8 +135,15 @@ class Scan(Section):
     def shape(self) -> Index:
         return tuple(map(len, self.over.values()))
 
+    @property
+    def longest(self) -> int:
+        return int(np.argmax(self.shape))
+
     def points(self) -> Iterator[tuple[Index, Spec]]:
-        for index in np.ndindex(self.shape):
+        """Line by line along the longest axis, where neighbours are most alike."""
+        axis = self.longest
+        for *rest, along in np.ndindex(*np.delete(self.shape, axis), self.shape[axis]):
+            index = (*rest[:axis], along, *rest[axis:])
             try:
                 yield index, read_spec(self._state_at(index))
             except (InputError, ValueError) as error:

@@ -10,6 +10,10 @@ from nestedquench.errors import InputError
 from nestedquench.io.config_file import check_size, read_config_file
 from nestedquench.io.files import user_path
 from nestedquench.io.inputs import Section, as_list, is_null, word
+from nestedquench.methods.bipartition import Bipartition
+from nestedquench.methods.scan_grid import Scan
+from nestedquench.methods.sides import common_colours
+from nestedquench.states.spec import Name
 from nestedquench.methods.mps import check_cost
 from nestedquench.methods.real_time import RealTime
 from nestedquench.methods.settings import Cutoff, NEq, NPoints, Tolerance, UniformSettings, even
@@ -44,10 +48,36 @@ def _distinct_names(states: list[Spec]) -> list[Spec]:
     return states
 
 
+def _entries(given: Any) -> list[Any]:
+    """A list that may be empty."""
+    return [] if given in ([], ()) else as_list(given)
+
+
+def _named(given: Any) -> list[Any]:
+    """A list of mappings with a `name` each, or one mapping from names to those."""
+    by_name = isinstance(given, Mapping) and all(isinstance(v, Mapping) for v in given.values())
+    return [{"name": name, **rest} for name, rest in given.items()] if by_name else _entries(given)
+
+
+def _distinct(entries: list[Any]) -> list[Any]:
+    names = [entry.name.casefold() for entry in entries]
+    for name in {name for name in names if names.count(name) > 1}:
+        raise ValueError(f"two are named {name!r}")
+    return entries
+
+
+class NamedScan(Scan):
+    name: Name
+
+
+class NamedBipartition(Bipartition):
+    name: Name
+
+
 class Config(Section):
     """The defaults are the paper's study; config.yaml explains each key."""
 
-    states: Annotated[list[AnySpec], _Listed, AfterValidator(_distinct_names)] = [
+    states: Annotated[list[AnySpec], BeforeValidator(_entries), AfterValidator(_distinct_names)] = [
         read_spec("pauli-mps")
     ]
     method: Annotated[Literal["graded", "uniform"], BeforeValidator(word)] = "graded"
@@ -63,9 +93,18 @@ class Config(Section):
     ]
     paper_checks: bool = True
     real_time: RealTime = RealTime()
+    response: bool = False
+    scans: Annotated[list[NamedScan], BeforeValidator(_named), AfterValidator(_distinct)] = []
+    bipartitions: Annotated[list[NamedBipartition], BeforeValidator(_named), AfterValidator(_distinct)] = []
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        folders = {"scans": self.scans, "bipartitions": self.bipartitions}
+        if not (self.states or any(folders.values())):
+            raise ValueError("states: must not be empty, unless there are scans or bipartitions")
+        for state in self.states:
+            if folders.get(state.label.casefold()):
+                raise ValueError(f"states: the name {state.label!r} is taken by those results")
         if self.method == "uniform" and not self.uniform_study:
             raise ValueError("method: 'uniform' needs 'uniform_study: true'")
         for state in self.states:
@@ -113,18 +152,40 @@ def read_config(
         merged = {key: value for key, value in merged.items() if word(key) not in replaced} | named
     config = Config.read(merged)
     folders = [Path(), *(path.parent for path in given)]
+    for scan in config.scans:
+        if "file" in scan.state:
+            scan.state["file"] = _found(scan.state["file"], folders)
     states = [_located(state, folders) for state in config.states]
-    return config.model_copy(update={"states": states})
+    pairs = [
+        pair.model_copy(update={"left": _located(pair.left, folders), "right": _located(pair.right, folders)})
+        for pair in config.bipartitions
+    ]
+    # The study's tolerance and response hold for a scan that has none of its own.
+    scans = [
+        scan.model_copy(update={key: getattr(config, key) for key in {"tolerance", "response"} - scan.model_fields_set})
+        for scan in config.scans
+    ]
+    return config.model_copy(update={"states": states, "scans": scans, "bipartitions": pairs})
 
 
 def announcement(config: Config, sources: Sequence[Path | str]) -> str:
     """What a run says first, so that a config that was passed over does not go unnoticed."""
     read = ", then ".join(map(str, sources)) or "none, so this is the paper's study"
-    return f"Config: {read}\nStates: {', '.join(state.label for state in config.states)}"
+    parts = {
+        "States": [state.label for state in config.states],
+        "Scans": [scan.name for scan in config.scans],
+        "Bipartitions": [pair.name for pair in config.bipartitions],
+    }
+    return "\n".join([f"Config: {read}", *(f"{k}: {', '.join(v)}" for k, v in parts.items() if v)])
 
 
 def check_tensors(config: Config) -> None:
     """Refuse a bad or too costly tensor now rather than in a job. This can take seconds."""
+    for pair in config.bipartitions:
+        try:
+            common_colours(pair.left, pair.right)
+        except InputError as error:
+            raise InputError(f"bipartitions: {pair.name}: {error}") from None
     for spec in config.states:
         quench = getattr(spec, "like", None) or spec
         if isinstance(quench, TensorSpec):
@@ -139,7 +200,10 @@ def _located(spec: Spec, folders: Sequence[Path]) -> Spec:
     if isinstance(spec, Thermal) and spec.like is not None:
         return spec.model_copy(update={"like": _located(spec.like, folders)})
     if isinstance(spec, Mps) and spec.file:
-        places = [folder / user_path(spec.file) for folder in folders]
-        found = next((place for place in places if place.exists()), places[0])
-        return spec.model_copy(update={"file": str(found)})
+        return spec.model_copy(update={"file": _found(spec.file, folders)})
     return spec
+
+
+def _found(file: str, folders: Sequence[Path]) -> str:
+    places = [folder / user_path(file) for folder in folders]
+    return str(next((place for place in places if place.exists()), places[0]))

@@ -1,6 +1,8 @@
 """Which results a study has for each state."""
 
 from nestedquench.charges import y_system
+from nestedquench.methods.bipartition import Bipartition
+from nestedquench.methods.scan_grid import Scan
 from nestedquench.states.specs import Mps, Spec, TensorSpec, Thermal
 from nestedquench.states.state import build_state
 from nestedquench.study.config import Config
@@ -30,3 +32,15 @@ def tensor_files(spec: Spec) -> list[str]:
     if isinstance(spec, Thermal) and spec.like is not None:
         return tensor_files(spec.like)
     return [spec.file] if isinstance(spec, Mps) and spec.file else []
+
+
+def pair_tensor_files(pair: Bipartition) -> list[str]:
+    return tensor_files(pair.left) + tensor_files(pair.right)
+
+
+def scan_tensor_files(scan: Scan) -> list[str]:
+    return scan.over.get("file", [scan.state["file"]] if "file" in scan.state else [])
+
+
+def can_be_drawn(scan: Scan) -> bool:
+    return sum(size > 1 for size in scan.shape) in (1, 2)

@@ -9,6 +9,8 @@ from math import ceil
 from typing import Any, NamedTuple
 
 from nestedquench.charges.strings import Cost, affordable_strings, cost
+from nestedquench.methods.bipartition import Bipartition
+from nestedquench.methods.scan_grid import Scan
 from nestedquench.states.specs import Spec, TensorSpec, Thermal
 from nestedquench.states.state import build_state
 
@@ -50,37 +52,54 @@ def group_if_small(name: str, need: RuleNeed) -> Callable[[Any], str | None]:
     return group
 
 
+
+
+
+
+
+
+
+
+
+
 def uniform_need(spec: Spec, n_eq: int, n_points: int) -> Need:
     """The unknowns on the mesh, and the profiles of each string on the reporting axis."""
-    strings = _species(spec) * n_eq
-    return Need(strings * (0.45 + 1.7e-4 * n_points), 1 + strings * (5e-3 + 5e-6 * n_points))
+    strings = (spec.n - 1) * n_eq
+    return Need(strings * (0.3 + (1 + spec.n / 7) * 1e-4 * n_points), 1 + strings * (5e-3 + 3e-6 * n_points))
 
 
 def truncated_need(spec: Spec, n_eq: int) -> Need:
     """The graded method at one N_eq."""
-    strings = _species(spec) * n_eq
-    return Need(30 + 0.7 * strings, 1 + 0.02 * strings)
+    strings = (spec.n - 1) * n_eq
+    return Need(30 + 0.1 * spec.n * strings, 1 + 0.005 * strings)
 
 
 def graded_need(spec: Spec) -> Need:
-    """The graded method at any tolerance. It cannot be told beforehand how far N_eq will climb."""
+    """The graded method at any tolerance, with the response."""
     if isinstance(spec, TensorSpec):
         strings = _exact_strings(spec)
         return Need(100 + strings.megabytes, 25 + strings.seconds)
     if isinstance(spec, Thermal) and spec.like is not None:
-        # The search for β takes several solves.
-        return Need(600, 30 if _species(spec.like) == 1 else 300)
-    return Need(200, 10) if _species(spec) == 1 else Need(600, 35)
+        return thermal_need(spec.like)
+    return Need(50 + 10 * spec.n**2, spec.n**2)
 
 
 def thermal_need(like: Spec) -> Need:
-    """The thermal state like this one, to four digits."""
-    return Need(50, 5) if _species(like) == 1 else Need(450, 60)
+    """The search for β and the fugacities takes some tens of solves."""
+    return Need(50 + 10 * like.n**2, like.n**3)
 
 
-def _species(spec: Spec) -> int:
-    """The two species of these states have the same equations, which are solved once."""
-    return 1 if spec.kind in ("pauli-mps", "delta") else 2
+def batch_need(scan: Scan, points: int) -> Need:
+    """Taken from the last point, whose N is the largest if the values ascend."""
+    *_, (_, spec) = scan.points()
+    megabytes, seconds = graded_need(spec)
+    return Need(megabytes, points * (seconds / 4 + scan.gibbs * thermal_need(spec).seconds / 4))
+
+
+def bipartition_need(pair: Bipartition) -> Need:
+    sides = graded_need(pair.left), graded_need(pair.right)
+    seconds = len(pair.rays or range(100)) * pair.left.n**2 / 8
+    return Need(200 * pair.left.n + max(s.megabytes for s in sides), seconds + sum(s.seconds for s in sides))
 
 
 def _exact_strings(spec: TensorSpec) -> Cost:

@@ -1,7 +1,10 @@
 """One solve at one resolution: state → η → ρ_t and ρ_t v."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+from math import comb
+from operator import attrgetter
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -172,6 +175,29 @@ def dressed(saddle: Saddle, start: Solution | None = None) -> Solution:
         rho_total, error = dressing.continued(occupied, holes, guess("rho_total", _EVEN))
     residual = max(saddle.residual, density_error, flux_error, error)
     return Solution(saddle, rho_total, density, flux, residual)
+
+
+def continued(solutions: Sequence[Solution]) -> Solution:
+    """A guess for the next of some evenly spaced states: the polynomial through theirs."""
+    latest, count = solutions[-1], len(solutions)
+
+    def next_of(name: str, parity: Parity) -> Array:
+        return np.sum(
+            [
+                (-1) ** (count - k + 1)
+                * comb(count, k)
+                * moved(
+                    attrgetter(name)(old), parity, old.saddle.resolution, latest.saddle.resolution
+                )
+                for k, old in enumerate(solutions)
+            ],
+            axis=0,
+        )
+
+    saddle = replace(latest.saddle, smooth=next_of("saddle.smooth", _EVEN))
+    return replace(
+        latest, saddle=saddle, density=next_of("density", _EVEN), flux=next_of("flux", _ODD)
+    )
 
 
 def _all_species(drive: Drive, log_eta: Array) -> Array:

@@ -12,8 +12,10 @@ from nestedquench.validation import short_chain_checks, state_checks
 from nestedquench.validation.check import Check
 from nestedquench.validation.entanglement_checks import entanglement_checks
 from nestedquench.validation.paper_checks import excitation_checks, form_checks
+from nestedquench.validation.ray_checks import ray_checks
 from nestedquench.validation.uniform_checks import uniform_checks
 
+COLUMNS = ("state", "check", "computed", "expected", "tolerance", "passed", "skipped")
 _SELF_CONTAINED = {
     "generating_function": ("generating function", state_checks.generating_function_checks),
     "forms": ("other forms", form_checks),
@@ -29,26 +31,21 @@ _FORMATS: Any = {
 
 
 def validation_rows(paths: Iterable[str], tolerance: float) -> Iterator[dict[str, Any]]:
-    """From the netCDF files results/<state>/<name>.nc."""
-    states: dict[str, dict[str, Path]] = {}
+    """From the netCDF files results/<state>/<name>.nc, and those of scans and bipartitions."""
+    folders: dict[str, dict[str, Path]] = {}
     for path in map(Path, paths):
-        states.setdefault(path.parent.name, {})[path.stem] = path
-    for state, files in states.items():
-        for group, checks in _groups(files, tolerance):
+        folders.setdefault(path.parent.name, {})[path.stem] = path
+    for folder, files in folders.items():
+        for state, group, checks in _groups_of_folder(folder, files, tolerance):
             for check in checks:
-                yield {
-                    "state": state,
-                    "check": f"{group}: {check.name}",
-                    "computed": check.computed,
-                    "expected": check.expected,
-                    "tolerance": check.tolerance,
-                    "passed": check.passed,
-                    "skipped": check.skipped,
-                }
+                row = state, f"{group}: {check.name}", check.computed, check.expected
+                yield dict(zip(COLUMNS, (*row, check.tolerance, check.passed, check.skipped), strict=True))
 
 
 def summary(table: pd.DataFrame) -> str:
     """Every check that failed or was skipped, and of each group the one closest to failing."""
+    if table.empty:
+        return "Nothing in this study has a value to check against."
     shown = _with_verdicts(table)
     used = (table["computed"] - table["expected"]).abs() / table["tolerance"]
     rows = []
@@ -75,7 +72,7 @@ def web_page(table: pd.DataFrame) -> str:
 
 def _with_verdicts(table: pd.DataFrame) -> pd.DataFrame:
     reasons = table.get("skipped", pd.Series("", table.index)).fillna("").astype(str)
-    verdicts = ("skipped: " + reasons).where(reasons != "", "yes").where(table["passed"], "FAILED")
+    verdicts = ("skipped: " + reasons).where(reasons != "", "yes").where(table["passed"].astype(bool), "FAILED")
     return table.drop(columns="skipped", errors="ignore").assign(passed=verdicts)
 
 
@@ -85,6 +82,15 @@ def _score(table: pd.DataFrame) -> str:
     return (
         f"{passed} of {len(table) - skipped} checks passed" + bool(skipped) * f", {skipped} skipped"
     )
+
+
+def _groups_of_folder(folder: str, files: Mapping[str, Path], tolerance: float) -> Iterator[tuple[str, str, Iterable[Check]]]:
+    if "graded" in files and "steady_state" in files:
+        yield from ((folder, *group) for group in _groups(files, tolerance))
+    elif folder == "scans":
+        yield from ((name, "scan", state_checks.scan_checks(load(path))) for name, path in files.items())
+    else:
+        yield from ((name, "bipartition", ray_checks(load(path))) for name, path in files.items())
 
 
 def _groups(files: Mapping[str, Path], tolerance: float) -> Iterator[tuple[str, Iterable[Check]]]:
