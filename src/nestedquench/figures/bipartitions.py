@@ -1,5 +1,7 @@
 """The profiles of two chains joined."""
 
+from typing import Any
+
 import xarray as xr
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -13,7 +15,7 @@ _LABELS = {
     "energy_current": "energy current",
     "colour_current": "colour currents",
 }
-_FRONT_DASHES = {1: "-", 2: "--", 3: ":"}
+_FRONT_DASHES: dict[int, Any] = {1: "-", 2: "--", 3: ":"}
 # Fewer rays are drawn as points.
 _CURVE = 20
 
@@ -27,7 +29,10 @@ def profiles(ds: xr.Dataset) -> Figure:
     marker = "o" if ds.sizes["ray"] < _CURVE else ""
     for name, panel in zip(names, axes, strict=False):
         for front in ds["front"].stack(all=[...]):
-            colour, dashes = SPECIES_COLOURS[int(front["species"])], _FRONT_DASHES[int(front["string"])]
+            colour, dashes = (
+                SPECIES_COLOURS[int(front["species"])],
+                _FRONT_DASHES[int(front["string"])],
+            )
             panel.axvline(float(front), color=colour, linestyle=dashes, linewidth=0.6, alpha=0.55)
         if "colour" in name:
             lines = colour_lines(panel, ds["ray"], ds[name], marker=marker)
@@ -38,7 +43,10 @@ def profiles(ds: xr.Dataset) -> Figure:
     keys = [
         Line2D([], [], color=SPECIES_COLOURS[r], linewidth=0.8, label=f"fronts, $r = {r}$")
         for r in ds["species"].to_numpy()
-    ] + [Line2D([], [], color="0.4", linestyle=d, linewidth=0.8, label=f"$n = {n}$") for n, d in _FRONT_DASHES.items()]
+    ] + [
+        Line2D([], [], color="0.4", linestyle=d, linewidth=0.8, label=f"$n = {n}$")
+        for n, d in _FRONT_DASHES.items()
+    ]
     if equal:
         figure.legend(handles=keys, loc="outside lower center", ncols=6)
     else:

@@ -12,7 +12,13 @@ from matplotlib.figure import Figure
 from nestedquench.figures.style import COLOURS, colour_lines, some_panels
 from nestedquench.io.inputs import complex_number
 
-_SYMBOLS = {"beta": r"\beta", "temperature": "T", "colours": "N", "exact_strings": "m", "bond_dimension": r"\chi"}
+_SYMBOLS = {
+    "beta": r"\beta",
+    "temperature": "T",
+    "colours": "N",
+    "exact_strings": "m",
+    "bond_dimension": r"\chi",
+}
 _ENTRIES = {"fields": "h", "fugacities": "w", "amplitudes": r"\kappa"}
 # Fewer values along the axis get markers.
 _CURVE = 20
@@ -39,7 +45,13 @@ def overview(ds: xr.Dataset) -> Figure:
     figure, axes = some_panels(len(shown), height=2.4)
     for axis, panel in zip(axes, shown, strict=True):
         if other is not None and other.size > len(COLOURS):
-            mesh = axis.pcolormesh(x, other, panel.values.transpose(*other.dims, *x.dims), shading="nearest", rasterized=True)
+            mesh = axis.pcolormesh(
+                x,
+                other,
+                panel.values.transpose(*other.dims, *x.dims),
+                shading="nearest",
+                rasterized=True,
+            )
             figure.colorbar(mesh, ax=axis, pad=0.02)
             axis.set(title=panel.label, ylabel=_label(other.name), yscale=_scale(other))
         else:
@@ -47,9 +59,15 @@ def overview(ds: xr.Dataset) -> Figure:
         axis.set(xlabel=_label(x.name))
         if _scale(x) == "log":
             axis.set_xscale("log")
-    entries = {label: line for axis in axes for line, label in zip(*axis.get_legend_handles_labels(), strict=True)}
+    entries = {
+        label: line
+        for axis in axes
+        for line, label in zip(*axis.get_legend_handles_labels(), strict=True)
+    }
     if entries:
-        figure.legend(entries.values(), entries, loc="outside lower center", ncols=min(len(entries), 6))
+        figure.legend(
+            entries.values(), entries, loc="outside lower center", ncols=min(len(entries), 6)
+        )
     return figure
 
 
@@ -65,7 +83,8 @@ def _lines(axis: Axes, x: xr.DataArray, other: xr.DataArray | None, panel: _Pane
         label = "steady state" * (panel.gibbs is not None)
         if other is not None:
             value = other[index].item()
-            label = f"{_label(other.name)} = {value if isinstance(value, str) else format(value, '.3g')}"
+            text = value if isinstance(value, str) else f"{value:.3g}"
+            label = f"{_label(other.name)} = {text}"
         axis.plot(x, panel.values[where], color=colour, marker=marker, label=label)
         if panel.gibbs is not None:
             axis.plot(x, panel.gibbs[where], color=colour, linestyle="--")
@@ -79,11 +98,16 @@ def _observables(ds: xr.Dataset, by_colour: bool) -> Iterator[_Panel]:
     yield _Panel("energy per site", ds["charge"].sel(order=2))
     yield _Panel("entropy per site", ds["entropy"], ds.get("gibbs_entropy"))
     exchange = ds.sel(separation=2)
-    yield _Panel(r"$\langle P_{j,j+2} \rangle$", exchange["exchange"], exchange.get("gibbs_exchange"))
+    yield _Panel(
+        r"$\langle P_{j,j+2} \rangle$", exchange["exchange"], exchange.get("gibbs_exchange")
+    )
     if "entanglement_slope" in ds:
         yield _Panel(r"entanglement slope $dS/dt$", ds["entanglement_slope"])
     if in_field:
-        yield _Panel("magnetisation $n_1 - n_N$", colours[..., 0] - colours.isel(colour=colours.count("colour") - 1))
+        yield _Panel(
+            "magnetisation $n_1 - n_N$",
+            colours[..., 0] - colours.isel(colour=colours.count("colour") - 1),
+        )
     if by_colour and "colours" not in ds.dims:
         yield _Panel("colour densities", colours)
     elif in_field:
@@ -96,7 +120,10 @@ def _observables(ds: xr.Dataset, by_colour: bool) -> Iterator[_Panel]:
             variance = ds["covariance"].sel(quantity="colour 1", other_quantity="colour 1")
             yield _Panel(r"susceptibility $\partial n_1 / \partial h_1$", variance * beta)
     if "specific_heat" in ds and not in_field:
-        yield _Panel("energy Drude weight", ds["drude_weight"].sel(quantity="energy", other_quantity="energy"))
+        yield _Panel(
+            "energy Drude weight",
+            ds["drude_weight"].sel(quantity="energy", other_quantity="energy"),
+        )
 
 
 def _number(value: Any) -> Any:
@@ -110,7 +137,11 @@ def _varies(values: xr.DataArray, keys: list[str]) -> bool:
 
 def _coordinate(ds: xr.Dataset, key: str) -> xr.DataArray:
     """Of a key whose values are lists, the first entry that tells them all apart."""
-    entries = (ds[name] for name in ds.coords if str(name).startswith(f"{key}_") and ds[name].dims == (key,))
+    entries = (
+        ds[name]
+        for name in ds.coords
+        if str(name).startswith(f"{key}_") and ds[name].dims == (key,)
+    )
     return next((entry for entry in entries if np.unique(entry).size == entry.size), ds[key])
 
 

@@ -80,8 +80,12 @@ def some_panels(count: int, height: float = 2.7) -> tuple[Figure, list[Axes]]:
 def colour_lines(panel: Axes, x: Any, by_colour: xr.DataArray, **style: Any) -> list[Line2D]:
     """A line for each colour of the chain. Their dashes differ, for some may coincide."""
     return [
-        panel.plot(x, by_colour.sel(colour=i), color=shade, linestyle=dashes, label=f"colour {i}", **style)[0]
-        for i, shade, dashes in zip(by_colour["colour"].to_numpy(), cycle(COLOURS[2:]), cycle(DASHES))
+        panel.plot(
+            x, by_colour.sel(colour=i), color=shade, linestyle=dashes, label=f"colour {i}", **style
+        )[0]
+        for i, shade, dashes in zip(
+            by_colour["colour"].to_numpy(), cycle(COLOURS[2:]), cycle(DASHES)
+        )
     ]
 
 

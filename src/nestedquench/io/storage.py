@@ -96,7 +96,9 @@ def load(path: PathLike) -> xr.Dataset:
         raise InputError(f"{path} no longer fits the notes that save left in it: {error}") from None
 
 
-def save_table(rows: Iterable[Mapping[str, Any]], path: PathLike, columns: Iterable[str] | None = None) -> None:
+def save_table(
+    rows: Iterable[Mapping[str, Any]], path: PathLike, columns: Iterable[str] | None = None
+) -> None:
     write_text(path, pd.DataFrame(list(rows), columns=columns).to_csv(index=False))
 
 

@@ -23,6 +23,7 @@ from nestedquench.states import spellings
 Text = BeforeValidator(spellings.text)
 PerColour = BeforeValidator(spellings.one_per_colour)
 NotAllZero = AfterValidator(spellings.not_all_zero)
+Name = Annotated[str, AfterValidator(spellings.folder_name), Text]
 Amplitudes = Annotated[list[Amplitude], PerColour]
 
 
@@ -34,7 +35,7 @@ class Spec(Section):
     """What all kinds of state share."""
 
     kind: Annotated[str, BeforeValidator(kind_name)]
-    name: Annotated[str, AfterValidator(spellings.folder_name), Text] | None = None
+    name: Name | None = None
     colours: Annotated[Whole, Field(ge=2, le=MAX_COLOURS)] | None = None
 
     @model_validator(mode="after")

@@ -35,7 +35,10 @@ def batches(scan: Scan) -> dict[str, Batch]:
         single = [slice(i, i + 1) for i in rest]
         for run in runs:
             place = (*single[:axis], run, *single[axis:])
-            over = {key: values[part] for (key, values), part in zip(scan.over.items(), place, strict=True)}
+            over = {
+                key: values[part]
+                for (key, values), part in zip(scan.over.items(), place, strict=True)
+            }
             text = json.dumps(settings | {"over": over})
             found[_digest(text)] = Batch(place, text, run.stop - run.start)
     return found

@@ -11,12 +11,12 @@ from nestedquench.io.config_file import check_size, read_config_file
 from nestedquench.io.files import user_path
 from nestedquench.io.inputs import Section, as_list, is_null, word
 from nestedquench.methods.bipartition import Bipartition
-from nestedquench.methods.scan_grid import Scan
-from nestedquench.methods.sides import common_colours
-from nestedquench.states.spec import Name
 from nestedquench.methods.mps import check_cost
 from nestedquench.methods.real_time import RealTime
+from nestedquench.methods.scan_grid import Scan
 from nestedquench.methods.settings import Cutoff, NEq, NPoints, Tolerance, UniformSettings, even
+from nestedquench.methods.sides import common_colours
+from nestedquench.states.spec import Name
 from nestedquench.states.specs import AnySpec, Mps, Spec, TensorSpec, Thermal, read_spec
 from nestedquench.states.state import build_state
 
@@ -95,7 +95,9 @@ class Config(Section):
     real_time: RealTime = RealTime()
     response: bool = False
     scans: Annotated[list[NamedScan], BeforeValidator(_named), AfterValidator(_distinct)] = []
-    bipartitions: Annotated[list[NamedBipartition], BeforeValidator(_named), AfterValidator(_distinct)] = []
+    bipartitions: Annotated[
+        list[NamedBipartition], BeforeValidator(_named), AfterValidator(_distinct)
+    ] = []
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -157,12 +159,19 @@ def read_config(
             scan.state["file"] = _found(scan.state["file"], folders)
     states = [_located(state, folders) for state in config.states]
     pairs = [
-        pair.model_copy(update={"left": _located(pair.left, folders), "right": _located(pair.right, folders)})
+        pair.model_copy(
+            update={"left": _located(pair.left, folders), "right": _located(pair.right, folders)}
+        )
         for pair in config.bipartitions
     ]
     # The study's tolerance and response hold for a scan that has none of its own.
     scans = [
-        scan.model_copy(update={key: getattr(config, key) for key in {"tolerance", "response"} - scan.model_fields_set})
+        scan.model_copy(
+            update={
+                key: getattr(config, key)
+                for key in {"tolerance", "response"} - scan.model_fields_set
+            }
+        )
         for scan in config.scans
     ]
     return config.model_copy(update={"states": states, "scans": scans, "bipartitions": pairs})

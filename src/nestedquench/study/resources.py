@@ -52,20 +52,12 @@ def group_if_small(name: str, need: RuleNeed) -> Callable[[Any], str | None]:
     return group
 
 
-
-
-
-
-
-
-
-
-
-
 def uniform_need(spec: Spec, n_eq: int, n_points: int) -> Need:
     """The unknowns on the mesh, and the profiles of each string on the reporting axis."""
     strings = (spec.n - 1) * n_eq
-    return Need(strings * (0.3 + (1 + spec.n / 7) * 1e-4 * n_points), 1 + strings * (5e-3 + 3e-6 * n_points))
+    return Need(
+        strings * (0.3 + (1 + spec.n / 7) * 1e-4 * n_points), 1 + strings * (5e-3 + 3e-6 * n_points)
+    )
 
 
 def truncated_need(spec: Spec, n_eq: int) -> Need:
@@ -99,7 +91,9 @@ def batch_need(scan: Scan, points: int) -> Need:
 def bipartition_need(pair: Bipartition) -> Need:
     sides = graded_need(pair.left), graded_need(pair.right)
     seconds = len(pair.rays or range(100)) * pair.left.n**2 / 8
-    return Need(200 * pair.left.n + max(s.megabytes for s in sides), seconds + sum(s.seconds for s in sides))
+    return Need(
+        200 * pair.left.n + max(s.megabytes for s in sides), seconds + sum(s.seconds for s in sides)
+    )
 
 
 def _exact_strings(spec: TensorSpec) -> Cost:

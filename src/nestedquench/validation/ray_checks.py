@@ -20,9 +20,12 @@ def ray_checks(ds: xr.Dataset) -> Iterator[Check]:
     ds = ds.sortby("ray")
     xi = ds["ray"].to_numpy()
     few = "too few rays" * (xi.size < _FEWEST_RAYS)
-    inside = "the rays end inside the light cone" * bool(xi[0] > ds["front"].min() or xi[-1] < ds["front"].max())
+    inside = "the rays end inside the light cone" * bool(
+        xi[0] > ds["front"].min() or xi[-1] < ds["front"].max()
+    )
     quantities = {"energy": (ds, "energy", "energy_current")} | {
-        f"colour {colour}": (ds.sel(colour=colour), "colour_density", "colour_current") for colour in ds["colour"].to_numpy()
+        f"colour {colour}": (ds.sel(colour=colour), "colour_density", "colour_current")
+        for colour in ds["colour"].to_numpy()
     }
     for label, (part, *names) in quantities.items():
         q, j = (part[name].to_numpy() for name in names)
@@ -32,9 +35,13 @@ def ray_checks(ds: xr.Dataset) -> Iterator[Check]:
         rule = max(np.abs(_moved(xi[half], q[half]) - moved[half]).max() for half in halves)
         allowed = np.inf if few else rule + 3 * (j_error + np.abs(xi).max() * q_error)
         # By parts, -∫ ξ dq = ∫ (q - q_initial) dξ, with q_initial the left or the right end.
-        yield Check(f"{label}: integral of q - q_initial", -moved[-1], j[0] - j[-1], allowed, few or inside)
+        yield Check(
+            f"{label}: integral of q - q_initial", -moved[-1], j[0] - j[-1], allowed, few or inside
+        )
         worst = np.argmax(np.abs(j - j[0] - moved))
-        yield Check(f"{label}: dj = ray x dq, worst ray", j[worst] - j[0], moved[worst], allowed, few)
+        yield Check(
+            f"{label}: dj = ray x dq, worst ray", j[worst] - j[0], moved[worst], allowed, few
+        )
 
 
 def _moved(xi: Array, q: Array) -> Array:

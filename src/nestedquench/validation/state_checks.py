@@ -118,8 +118,12 @@ def scan_checks(ds: xr.Dataset) -> Iterator[Check]:
     for label, name in (("energy", "charge"), ("colour densities", "colour_density")):
         if f"{name}_exact" in ds:
             part = ds.sel(order=2)
-            value, error, exact = (part[name + s].to_numpy().ravel() for s in ("", "_error", "_exact"))
+            value, error, exact = (
+                part[name + s].to_numpy().ravel() for s in ("", "_error", "_exact")
+            )
             allowed = 3 * error + ds.attrs["tolerance"]
             worst = np.argmax(np.where(np.isnan(exact), -1, np.abs(value - exact) / allowed))
             skipped = "fitted" * (name in ds.attrs.get("fitted", ""))
-            yield Check(f"{label}, worst point", value[worst], exact[worst], allowed[worst], skipped)
+            yield Check(
+                f"{label}, worst point", value[worst], exact[worst], allowed[worst], skipped
+            )

@@ -39,7 +39,9 @@ def validation_rows(paths: Iterable[str], tolerance: float) -> Iterator[dict[str
         for state, group, checks in _groups_of_folder(folder, files, tolerance):
             for check in checks:
                 row = state, f"{group}: {check.name}", check.computed, check.expected
-                yield dict(zip(COLUMNS, (*row, check.tolerance, check.passed, check.skipped), strict=True))
+                yield dict(
+                    zip(COLUMNS, (*row, check.tolerance, check.passed, check.skipped), strict=True)
+                )
 
 
 def summary(table: pd.DataFrame) -> str:
@@ -72,7 +74,11 @@ def web_page(table: pd.DataFrame) -> str:
 
 def _with_verdicts(table: pd.DataFrame) -> pd.DataFrame:
     reasons = table.get("skipped", pd.Series("", table.index)).fillna("").astype(str)
-    verdicts = ("skipped: " + reasons).where(reasons != "", "yes").where(table["passed"].astype(bool), "FAILED")
+    verdicts = (
+        ("skipped: " + reasons)
+        .where(reasons != "", "yes")
+        .where(table["passed"].astype(bool), "FAILED")
+    )
     return table.drop(columns="skipped", errors="ignore").assign(passed=verdicts)
 
 
@@ -84,11 +90,15 @@ def _score(table: pd.DataFrame) -> str:
     )
 
 
-def _groups_of_folder(folder: str, files: Mapping[str, Path], tolerance: float) -> Iterator[tuple[str, str, Iterable[Check]]]:
+def _groups_of_folder(
+    folder: str, files: Mapping[str, Path], tolerance: float
+) -> Iterator[tuple[str, str, Iterable[Check]]]:
     if "graded" in files and "steady_state" in files:
         yield from ((folder, *group) for group in _groups(files, tolerance))
     elif folder == "scans":
-        yield from ((name, "scan", state_checks.scan_checks(load(path))) for name, path in files.items())
+        yield from (
+            (name, "scan", state_checks.scan_checks(load(path))) for name, path in files.items()
+        )
     else:
         yield from ((name, "bipartition", ray_checks(load(path))) for name, path in files.items())
 
