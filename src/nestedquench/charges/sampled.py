@@ -25,7 +25,7 @@ from nestedquench.states.tensors import Cell, Complex
 _RESTART = 60
 _RESTARTS = 30
 _RESIDUAL = 1e-12
-_ACCURACY = 1e-9
+_ACCURACY = 1e-10
 _MOST_SAMPLES = 400
 # Applying a site costs less than a step of GMRES, so each step takes at least so many.
 _SITES_PER_STEP = 4

@@ -26,9 +26,9 @@ from nestedquench.states.tensors import Complex
 
 # Densities are positive: anything below this is no rounding error.
 NEGATIVE = -1e-7
-# By default the longest string may take about this many seconds, and be this long.
+# By default the exact strings may take about this many seconds, and be this many.
 _AFFORDABLE_SECONDS = 5.0
-_ENOUGH_STRINGS = 8
+_ENOUGH_STRINGS = 24
 
 
 class ExactStrings:
@@ -103,10 +103,10 @@ class ExactStrings:
         return np.array([rho, rho_hole])
 
 
-def affordable_strings(state: MatrixProductState) -> int:
-    """The most exact strings that take no more than some seconds, but at least two."""
+def affordable_strings(state: MatrixProductState, seconds: float = _AFFORDABLE_SECONDS) -> int:
+    """The most exact strings that take no more than these seconds, but at least two."""
     counts = range(3, _ENOUGH_STRINGS + 1)
-    return 2 + bisect(counts, _AFFORDABLE_SECONDS, key=lambda count: cost(state, count).seconds)
+    return 2 + bisect(counts, seconds, key=lambda count: cost(state, count).seconds)
 
 
 class Cost(NamedTuple):
@@ -119,8 +119,9 @@ def cost(state: MatrixProductState, count: int) -> Cost:
     if state.used_colours == 1:
         return Cost(0, 0)
     method = StringCharge(state.reduced, state.used_colours // 2, count + 1).method
-    # One or two species have that rectangle, and the shorter strings add as much again.
-    return Cost(float(method.megabytes), method.seconds * 2 * (1 + state.used_colours % 2))
+    # Fits to measurements: shorter strings cost less, but each is evaluated at many rapidities.
+    seconds = method.seconds * (1 + count / 4) + 0.1 * (count + 1)
+    return Cost(float(method.megabytes), seconds * (state.used_colours - 1))
 
 
 def _fits(state: MatrixProductState, count: int) -> bool:

@@ -15,9 +15,19 @@ from nestedquench.grids.base import Grid, Parity
 from nestedquench.grids.graded import GradedGrid
 from nestedquench.grids.quadrature import adapted
 from nestedquench.grids.whole_line import WholeLineGrid, mirrored
+from nestedquench.methods.resolution import graded_resolution
 from nestedquench.model import Array
+from nestedquench.observables.axis import Axis
+from nestedquench.tba.drive import Drive
 from nestedquench.tba.occupation import LOG_ETA_LIMIT, entropy_per_state, filling
+from nestedquench.tba.solution import Solution, solve
 
+# Colour densities, or mirror images of a profile, that differ by less than this are equal.
+EQUAL = 1e-9
+# A string this far above the noise has an η to read.
+_CLEAR = 1e5
+# Within this share of its place, a zero is a power law.
+_POWER_LAW = 1e-3
 # Odd, so that the grid's points are among the samples.
 _SAMPLES_PER_POINT = 15
 # A filling that changes by this much within a third of a step is not resolved.
@@ -30,11 +40,16 @@ class TensorStrings:
 
     count: int
     quadrature: tuple[Array, Array]
+    noise: float
+    reported: int
+    """How many strings the result has."""
     _at: Callable[[bytes], Array]
     _at_points: Callable[[Any], Array]
+    edges: tuple[complex, ...] | None = None
+    """The narrow features, if all are known. Else those that a grid misses are blurred."""
 
     @classmethod
-    def of(cls, strings: ExactStrings) -> Self:
+    def of(cls, strings: ExactStrings, reported: int) -> Self:
         def profiles(rapidity: Array) -> Array:
             rho, rho_hole = strings(rapidity)
             with np.errstate(divide="ignore", invalid="ignore"):
@@ -44,19 +59,55 @@ class TensorStrings:
         return cls(
             strings.count,
             adapted(lambda rapidity: _integrands(rapidity, *profiles(rapidity))),
-            lru_cache(8)(lambda rapidity: profiles(np.frombuffer(rapidity))),
+            strings.noise,
+            reported,
+            lru_cache(16)(lambda rapidity: profiles(np.frombuffer(rapidity))),
             lru_cache(8)(lambda grid: _sampled(profiles, grid)),
         )
 
     def first(self, count: int) -> Self:
         return replace(self, count=count)
 
+    def resolved(self) -> Self:
+        """Without the strings that are lost in the noise, which say nothing of driving terms."""
+        log_eta, rho_total = self.at(np.linspace(0.5, 3, 6))
+        heights = np.median((rho_total * filling(log_eta))[0], axis=-1)
+        return self.first(max(2, int(np.cumprod(heights > _CLEAR * self.noise).sum())))
+
+    def solved(self, drive: Drive, digits: float, start: Solution | None = None) -> Solution:
+        """These strings, and the longer ones that the drive gives."""
+        log_eta, rho_total = self.at(Axis().points)
+        rho = rho_total * filling(log_eta)
+        even = bool(np.abs(rho - rho[..., ::-1]).max() < EQUAL)
+        resolution = graded_resolution(
+            drive, digits, self.edges or (), known=self.count, even=even, strings=self.reported
+        )
+        return solve(resolution, drive, self, start)
+
     def at(self, rapidity: Array) -> tuple[Array, Array]:
         log_eta, rho_total = self._at(rapidity.tobytes())[:, :, : self.count]
         return log_eta, rho_total
 
     def at_points(self, grid: Grid) -> tuple[Array, Array]:
-        log_eta, rho_total = self._at_points(grid)[:, :, : self.count]
+        if self.edges is None:
+            log_eta, rho_total = self._at_points(grid)[:, :, : self.count]
+            return log_eta, rho_total
+        return self.sharp_at(grid.points)
+
+    def sharp_at(self, rapidity: Array) -> tuple[Array, Array]:
+        """Right beside a zero at an edge, a density is rounding. Its power law takes over there."""
+        log_eta, rho_total = self.at(rapidity)
+        log_eta = log_eta.copy()
+        for centre in (edge.real for edge in self.edges or () if edge.real):
+            half = centre * _POWER_LAW
+            samples, total = self.at(centre + half * np.array([-2, -1, 0, 1, 2]))
+            far_left, left, middle, right, far_right = np.moveaxis(samples[..., None], -2, 0)
+            is_zero = total[..., 2:3] * filling(np.abs(middle)) < self.noise
+            power = np.rint((far_left + far_right - left - right) / np.log(4))
+            near = np.abs(np.abs(rapidity) - centre) < half
+            x = (np.abs(rapidity[near]) - centre) / half
+            law = (left + right) / 2 + (right - left) / 2 * x + power * np.log(np.abs(x))
+            log_eta[..., near] = np.where(is_zero, law, log_eta[..., near])
         return log_eta, rho_total
 
     def numbers(self) -> tuple[Array, Array]:

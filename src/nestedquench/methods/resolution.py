@@ -17,6 +17,8 @@ STRINGS = 16
 """How many are reported."""
 # s(λ) has its poles this far from the real axis, and so has all that it smooths.
 _KERNEL_WIDTH = 0.5
+# Terms that do not alternate cancel against the filling, and rounding in that grows with n.
+_LONGEST_PERIODIC = 1e8
 _ROUNDING = 3e-13
 
 _graded_grid = lru_cache(maxsize=8)(GradedGrid)
@@ -41,9 +43,11 @@ def graded_resolution(
     step, onset = 1.6 / (digits + 3), max(_onset(drive), counting)
     # The strings past n hold 1/n of the particles, and string n is as wide as it is long.
     longest = 10.0 ** np.clip(digits + 1, 4, 12)
-    is_singular = bool(drive.singularity or known)
+    is_singular = bool(drive.is_singular or known)
     # The logarithm at λ = 0, and the narrow peaks of unequal weights, hold at most their width.
     core = 0.1 / longest * is_singular
+    if drive.periodic:
+        longest = min(longest, _LONGEST_PERIODIC)
     lengths: Strings
     if n_eq:
         # A truncation makes the densities fall exponentially past λ = N_eq.
@@ -65,7 +69,7 @@ def junction_resolution(sides: tuple[Saddle, Saddle], level: int, tolerance: flo
     """
     drives, step = [side.drive for side in sides], 0.2 * 0.82**level
     known = max(side.known.count if side.known else 0 for side in sides)
-    is_singular = bool(known or any(drive.singularity for drive in drives))
+    is_singular = bool(known or any(drive.is_singular for drive in drives))
     longest, onset = max(10 / tolerance, 1e5), max(map(_onset, drives))
     coldness = max(map(_coldness, drives))
     lengths = _graded_strings(

@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from nestedquench.errors import InputError
-from nestedquench.methods.mps import Completion
+from nestedquench.methods.mps import tensor_estimate
 from nestedquench.methods.refinement import digits_of, solved
 from nestedquench.methods.thermalised import ready_state
 from nestedquench.model import Array
@@ -30,7 +30,7 @@ class Side(NamedTuple):
         state = ready_state(spec, _TOLERANCE)
         if state.drive is not None:
             return cls(solved(state.drive, digits_of(_TOLERANCE)).saddle, {})
-        solution, values, errors = Completion(state).estimate(None, _TOLERANCE)
+        solution, values, errors = tensor_estimate(state, None, _TOLERANCE).estimate
         # A current is a density times a speed.
         speed, energy, colours = (
             values["max_velocity"].max(),

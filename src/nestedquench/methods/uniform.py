@@ -61,7 +61,7 @@ def extrapolate_meshes(meshes: Sequence[xr.Dataset]) -> xr.Dataset:
             {k: extrapolation.limit(x, [m[k] for m in measured[part]], terms) for k in measured[0]},
         )
 
-    if state.drive.singularity:
+    if state.drive.is_singular:
         best, *others = map(estimate, (slice(None), slice(1, None), slice(-1)))
     else:
         best, *others = map(estimate, (slice(-1, None), slice(-2, None)))

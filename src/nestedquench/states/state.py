@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import logsumexp
 
-from nestedquench.model import Array
+from nestedquench.model import Array, log_tanh_squared
 from nestedquench.states.mps import NEGLIGIBLE, MatrixProductState
 from nestedquench.states.specs import Mps, PairMatrix, Product, Spec, TensorSpec, Thermal, TwoSite
 from nestedquench.states.tensors import pauli_tensor
@@ -68,7 +68,8 @@ def build_state(spec: Spec) -> State:
     if spec.kind == "ground":
         return State(spec, equal, Drive.ranked(equal, beta=np.inf))
     if spec.kind == "dimer":
-        return State(spec, equal, tensors=MatrixProductState.from_matrix([[0, 1], [-1, 0]]))
+        singlets = MatrixProductState.from_matrix([[0, 1], [-1, 0]])
+        return State(spec, equal, Drive((0.0, 0.0), periodic=_dimer_terms), singlets)
     if spec.kind == "neel":
         tensors = MatrixProductState.from_cell([1, 2], colours=2)
     else:
@@ -76,6 +77,11 @@ def build_state(spec: Spec) -> State:
     # The paper's state has the norm 3^L. The Néel state's overlaps have 1/4 for each root.
     costs = np.full(spec.n, np.log(spec.n))
     return State(spec, equal, Drive.ranked(equal, singularity=1), tensors, costs)
+
+
+def _dimer_terms(rapidity: Array) -> Array:
+    """Odd and even strings alike have ln tanh²(πλ/2)."""
+    return np.tile(log_tanh_squared(rapidity), (1, 2, 1))
 
 
 def _two_site_state(spec: Spec, amplitudes: Array) -> State:

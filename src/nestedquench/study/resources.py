@@ -8,8 +8,9 @@ from collections.abc import Callable
 from math import ceil
 from typing import Any, NamedTuple
 
-from nestedquench.charges.strings import Cost, affordable_strings, cost
+from nestedquench.charges.strings import Cost, cost
 from nestedquench.methods.bipartition import Bipartition
+from nestedquench.methods.mps import exact_string_counts
 from nestedquench.methods.scan_grid import Scan
 from nestedquench.states.specs import Spec, TensorSpec, Thermal
 from nestedquench.states.state import build_state
@@ -98,9 +99,9 @@ def bipartition_need(pair: Bipartition) -> Need:
 
 def _exact_strings(spec: TensorSpec) -> Cost:
     state = build_state(spec)
-    if state.tensors is None or state.drive is not None:
-        return Cost(0, 0)
-    return cost(state.tensors, spec.exact_strings or affordable_strings(state.tensors))
+    assert state.tensors is not None
+    costs = [Cost(0, 0), *(cost(state.tensors, count) for count in exact_string_counts(state))]
+    return Cost(max(c.megabytes for c in costs), sum(c.seconds for c in costs))
 
 
 def _of_job(need: RuleNeed, wildcards: Any) -> Need:

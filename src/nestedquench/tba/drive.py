@@ -1,6 +1,7 @@
 """All that the saddle-point equations know of a state."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -16,17 +17,32 @@ class Drive:
 
     The colour weights fix η at λ → ∞. Their logarithms descend from 0, and are -∞ for a colour
     that is absent. β = ∞ is the ground state.
+
+    Other terms of the period two in n are `periodic`: a function of λ that gives them as
+    [species, odd or even n, λ].
     """
 
     log_weights: tuple[float, ...]
     singularity: int = 0
     beta: float = 0.0
+    periodic: Callable[[Array], Array] | None = None
 
     @classmethod
     def ranked(cls, log_weights: ArrayLike, singularity: int = 0, beta: float = 0.0) -> Self:
         """From weights in any order and at any scale."""
         descending = np.sort(np.asarray(log_weights, dtype=float))[::-1]
         return cls(tuple(map(float, descending - descending[0])), singularity, beta)
+
+    def with_gaps(self, gaps: ArrayLike) -> Self:
+        """The same terms with other weights. Colours past these gaps are absent."""
+        present = -np.cumsum(np.append(0, gaps))
+        absent = (-np.inf,) * (self.colours - present.size)
+        return replace(self, log_weights=(*map(float, present), *absent))
+
+    @property
+    def is_singular(self) -> bool:
+        """Whether η may have a zero or a pole at λ = 0."""
+        return bool(self.singularity or self.periodic)
 
     @property
     def colours(self) -> int:
@@ -45,16 +61,26 @@ class Drive:
     @property
     def is_self_conjugate(self) -> bool:
         """Whether reversing the order of the species leaves η as it is."""
-        return self.beta == 0 and bool((self.gaps == self.gaps[::-1]).all())
+        return self.beta == 0 and not self.periodic and bool((self.gaps == self.gaps[::-1]).all())
 
     def resembles(self, other: Self) -> bool:
         """Whether the solution of one is a fair guess for the other."""
-        kinds = [(d.colours, d.species, d.singularity, d.beta == np.inf) for d in (self, other)]
+        kinds = [
+            (d.colours, d.species, d.singularity, d.periodic, d.beta == np.inf)
+            for d in (self, other)
+        ]
         return kinds[0] == kinds[1]
 
     def signs(self, lengths: Array) -> Array:
         """σ_n of consecutive strings, or of whole cells of them: η_n ∝ λ^(2σ_n) at λ = 0."""
         return self.singularity * (-1.0) ** np.arange(len(lengths))[:, None]
+
+    def periodic_terms(self, lengths: Array, rapidity: Array) -> Array:
+        """Of the same strings, as [species, string, λ]."""
+        if self.periodic is None:
+            return np.zeros((self.species, len(lengths), 1))
+        with np.errstate(divide="ignore"):
+            return self.periodic(rapidity)[:, np.arange(len(lengths)) % 2]
 
     def limits(self, lengths: Array) -> Array:
         """ln η at λ → ∞, as [species, string, 1]."""

@@ -7,6 +7,8 @@ singular driving terms cancel, and in the notation of `grids.linear` the smooth 
 
     (1 - S K) w + (S - A) K (M_∞ - M) = δ_{n,1} (σ_1 K ℓ - 2πβ s δ_{r,1}).
 
+Any other terms p_n of the period two join ln η as they are, and add S K p to the source.
+
 A truncation keeps η_{N+1} / η_{N-1} at its value for λ → ∞ (section IV B): w_{N+1} = w_{N-1}.
 """
 
@@ -59,13 +61,22 @@ class SaddlePoint:
             )
         self._source = np.zeros((rows, strings.size, grid.scales.size))
         self._source[:, m] = grid.convolve(boundary, Parity.EVEN)
+        self._guess = np.zeros_like(self._source)
+        if drive.periodic:
+            terms = drive.periodic_terms(strings.lengths, grid.points)
+            self._fixed_part = self._fixed_part + terms
+            # Both neighbours of a string have the other parity; the first has only one.
+            neighbours = grid.convolve(terms[:, 1::-1], Parity.EVEN)[:, np.arange(strings.size) % 2]
+            self._source[:, m:] += 2 * neighbours[:, m:]
+            self._source[:, m] -= neighbours[:, m]
+            self._guess = _dimer_like(resolution, terms[:, :2].mean(axis=1))
         if drive.beta:
             thermal = -2 * np.pi * drive.beta * grid.coefficients(model.kernel_s, Parity.EVEN)
             self._source[0, 0] += thermal
 
     def solve(self, start: Array | None = None) -> tuple[Array, Array, float]:
         """The coefficients of w, ln η at the points, and the error that is left in w."""
-        start = np.zeros_like(self._source) if start is None else start[: len(self._source)]
+        start = self._guess if start is None else start[: len(self._source)]
         w, error = self._problem.newton(self._equations, start, self._weight, np.sqrt(self._weight))
         return w[self._rows], self._log_eta(w)[self._rows], error
 
@@ -84,3 +95,12 @@ class SaddlePoint:
         log_eta = self._log_eta(w)
         left_side = self._problem.left_side(w, self._far - softplus(-log_eta))
         return self._source - left_side, filling(log_eta)
+
+
+def _dimer_like(resolution: Resolution, mean_term: Array) -> Array:
+    """A guess for w. The dimer state has η ≈ η_∞ λ² / (λ² + n²/4), and ∫ d_n = -π."""
+    grid, strings, _ = resolution
+    strength = mean_term @ grid.weights[Parity.EVEN] / -np.pi
+    widths = 0.3 * (strings.lengths[: strings.size] + 1) ** 2
+    shape = grid.coefficients(lambda x: np.log((x * x + 0.4) / (x * x + widths)), Parity.EVEN)
+    return strength[:, None, None] * shape

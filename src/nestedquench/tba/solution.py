@@ -71,6 +71,7 @@ class Saddle:
             smooth = smooth - 2 * signs * grid.convolve(grid.logarithm, _EVEN)
             with np.errstate(divide="ignore"):
                 log_eta = log_eta + signs * model.log_tanh_squared(rapidity)
+        log_eta = log_eta + self.drive.periodic_terms(lengths[:strings], rapidity)
         log_eta = _all_species(self.drive, log_eta + grid.at(smooth, _EVEN, rapidity))
         if self.known:
             log_eta[:, : self.known.count] = self.known.at(rapidity)[0][:, :strings]
