@@ -4,53 +4,47 @@
 """
 
 import resource
-import tempfile
 import time
-from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 import nestedquench as nq
-from nestedquench.charges.strings import ExactStrings
-from nestedquench.states.mps import MatrixProductState
-from nestedquench.states.tensors import pauli_tensor
+from nestedquench.states.tensors import LEGS, pauli_tensor
 
 
-def seconds(work: Callable[[], object]) -> float:
+def seconds(state: object, **options: float) -> float:
     start = time.process_time()
-    work()
+    nq.solve(state, **options)
     return time.process_time() - start
 
 
-def random_tensor(bond: int) -> np.ndarray:
+def random_state(bond: int, strings: int) -> dict[str, object]:
     """Complex and without any symmetry: the most expensive kind."""
-    return np.random.default_rng(1).normal(size=(3, bond, bond, 2)) @ [1, 1j]
+    tensor = np.random.default_rng(1).normal(size=(3, bond, bond, 2)) @ [1, 1j]
+    return {"kind": "mps", "tensors": tensor, "axes": LEGS, "exact_strings": strings}
 
 
 def main() -> None:
-    unit = np.median([seconds(partial(nq.solve, "pauli-mps")) for _ in range(3)])
+    unit = np.median([seconds("pauli-mps") for _ in range(3)])
     print(f"one graded solve: {unit:.2f} s")
 
-    def report(name: str, work: Callable[[], object]) -> None:
-        ratio = seconds(work) / unit
+    def report(name: str, state: object, **options: float) -> float:
+        cost = seconds(state, **options) / unit
         memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
-        print(f"{name:42} {ratio:5.1f} graded solves, peak so far {memory:.2f} GB", flush=True)
+        print(f"{name:32} {cost:6.0f} graded solves, peak so far {memory:.2f} GB", flush=True)
+        return cost
 
-    report("product state 1 2 3", partial(nq.solve, {"kind": "product", "cell": [1, 2, 3]}))
-    with tempfile.TemporaryDirectory() as folder:
-        file = Path(folder) / "tensor.npy"
-        for name, tensor in (("Pauli tensor", pauli_tensor()), ("random, χ = 2", random_tensor(2))):
-            np.save(file, tensor)
-            report(name, partial(nq.solve, {"kind": "mps", "file": str(file)}))
-    for bond, count in ((2, 2), (2, 3), (2, 4), (3, 2), (4, 2)):
-        strings = ExactStrings(MatrixProductState.from_tensor(random_tensor(bond)), count)
-        work = partial(strings, np.sinh(np.linspace(-8, 8, 400)))
-        report(f"exact strings alone: χ = {bond}, m = {count}", work)
+    # The tolerance accepts what few exact strings give.
+    estimated = partial(report, tolerance=0.1)
+    report("Pauli tensor", {"kind": "mps", "tensors": pauli_tensor()})
+    for cell in ("1122", "123", "1234"):
+        estimated(f"cell {cell}", {"kind": "product", "cell": cell})
+    estimated("random, χ = 2, m = 4", random_state(2, 4))
+    costs = [estimated(f"random, χ = {bond}, m = 2", random_state(bond, 2)) for bond in (8, 16, 32)]
+    print(f"from χ = 16 to 32 the cost grows as χ^{np.log2(costs[2] / costs[1]):.1f}")
+    estimated("cell 123456", {"kind": "product", "cell": "123456"})
 
 
 if __name__ == "__main__":
-    with threadpool_limits(1):
-        main()
+    main()

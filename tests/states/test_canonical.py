@@ -131,3 +131,17 @@ def test_truncation_keeps_multiplets_whole():
 def test_a_bond_too_large_to_solve_names_the_setting():
     with pytest.raises(InputError, match="truncate the state with bond_dimension: 32"):
         MatrixProductState.from_tensor(np.ones((3, 100, 100)))
+
+
+@pytest.mark.parametrize("difference", 10.0 ** -np.arange(2, 11))
+def test_a_cell_of_nearly_equal_sites_as_from_idmrg(difference, random_complex):
+    tensor = random_complex(3, 4, 4)
+    cell = tensor, tensor + difference * random_complex(3, 4, 4)
+    energy = MatrixProductState.from_tensor(tensor).energy
+    assert MatrixProductState.from_tensors(cell).energy == pytest.approx(energy, abs=difference)
+
+
+def test_a_cell_of_cat_states_is_refused():
+    cat = direct_sum(colour(1), colour(2)) + 0j
+    with pytest.raises(InputError, match="cat state, which does not cluster"):
+        MatrixProductState.from_tensors((cat, cat))

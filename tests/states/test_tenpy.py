@@ -1,7 +1,11 @@
+import runpy
+from pathlib import Path
+
 import h5py
 import numpy as np
 import pytest
 
+import nestedquench as nq
 from nestedquench.errors import InputError
 from nestedquench.states.specs import read_spec
 from nestedquench.states.state import build_state
@@ -63,3 +67,26 @@ def test_no_class_but_those_of_an_mps_is_read(saved, place):
         file[place].attrs.update({"module": "fractions", "class": "Fraction"})
     with pytest.raises(InputError, match="fractions Fraction, and only TeNPy's class"):
         tensors_of(state)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("conserve", [None, "Sz"])
+def test_the_aklt_state_from_idmrg_is_the_papers(conserve, saved, pauli):
+    model = tenpy.models.aklt.AKLTChain({"L": 2, "bc_MPS": "infinite", "conserve": conserve})
+    psi = tenpy.MPS.from_lat_product_state(model.lat, [["up"], ["down"]])
+    tenpy.algorithms.dmrg.run(psi, model, {"trunc_params": {"chi_max": 10}, "mixer": True})
+    for state in (psi, saved(psi)):
+        assert abs(nq.solve(state, tolerance=1e-6).entropy - pauli.entropy) < 1e-6
+
+
+@pytest.mark.slow
+def test_the_heisenberg_example_keeps_the_energy_of_tenpy():
+    example = runpy.run_path(str(Path(__file__).parents[2] / "examples" / "heisenberg.py"))
+    psi = example["ground_state"](8)
+    energy, errors = example["exchange_energy"](psi), []
+    for strings in (3, 4):
+        ds = nq.solve({"kind": "mps", "tensors": psi, "exact_strings": strings}, tolerance=0.1)
+        errors.append(ds.charge_error.sel(order=2))
+        assert ds.charge_exact.sel(order=2) == pytest.approx(energy, abs=1e-7)
+        assert abs(ds.charge.sel(order=2) - energy) < errors[-1]
+    assert errors[1] < errors[0] < 1e-2

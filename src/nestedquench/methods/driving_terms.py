@@ -39,9 +39,9 @@ def nearest_singularity(known: TensorStrings, species: int) -> int:
     grid, n = _grid(digits=5), known.count - 1
     term = _terms(grid, known.at_points(grid)[0][:species])[:, -1]
     alternating = (-1) ** (n + 1) * model.log_tanh_squared(grid.points)
-    # It must explain most of what the source-free equation leaves over.
+    # It must explain more than half of what the source-free equation leaves over.
     return min(
-        (0, 1, -1), key=lambda s: _size(grid, term - s * alternating).sum() * (10 if s else 1)
+        (0, 1, -1), key=lambda s: _size(grid, term - s * alternating).sum() * (2 if s else 1)
     )
 
 

@@ -9,6 +9,7 @@ with C the Cartan matrix, have the density p_r - p_{r+1} that the colour densiti
 
 The error of a value adds its changes with the resolution and with m. The long strings converge at
 worst as 1/m, for which the change from k to m exact ones is (m - k)/k of the error that remains.
+Their charges, which weigh a long string less, converge at worst as 1/m².
 """
 
 from collections.abc import Callable
@@ -32,7 +33,7 @@ from nestedquench.tba.solution import Solution
 # Long strings that are only estimated deserve no more.
 MOST_DIGITS = 5
 # From this many exact strings on, sums over all strings are smooth in 1/m, for m of one parity.
-_SMOOTH_FROM = 12
+_SMOOTH_FROM = 16
 _SUMS = (
     *("particle_density", "colour_density", "charge", "exchange", "energy_current"),
     *("entropy", "species_entropy", "entanglement_slope", "species_slope"),
@@ -59,11 +60,13 @@ def estimated(
     # With few strings, what follows an odd m can differ from what follows an even one.
     step = 2 * round(m / 8)
     compared = [m - step] if m >= _SMOOTH_FROM else range(max(m - 2, 1), m)
-    changes = [(spread(last, [fewer(k)]), k / (m - k)) for k in compared]
-    errors = {
-        name: error + np.max([change[name] * factor for change, factor in changes], axis=0)
-        for name, error in spread(values, [last]).items()
-    }
+    errors = spread(values, [last])
+    changes = {k: spread(last, [fewer(k)]) for k in compared}
+    for name in errors:
+        power = 2 if name == "charge" else 1
+        left = np.max([change[name] / ((m / k) ** power - 1) for k, change in changes.items()], 0)
+        # Two exact strings have only one to compare with, which may agree by chance.
+        errors[name] = errors[name] + left * (2 if m == 2 else 1)
     # Where all colours are unequally dense, long strings are exponentially rare instead.
     if m >= _SMOOTH_FROM and not drive.gaps.all():
         counts = np.array([m - 2 * step, m - step, m])

@@ -15,7 +15,7 @@ import numpy as np
 import xarray as xr
 
 from nestedquench import model
-from nestedquench.charges.strings import ExactStrings, affordable_strings
+from nestedquench.charges.strings import ExactStrings, affordable_strings, cost
 from nestedquench.errors import AccuracyWarning, ConvergenceError, InputError
 from nestedquench.methods import driving_terms, long_strings
 from nestedquench.methods.graded import graded_dataset, shortfall
@@ -40,6 +40,9 @@ _REPEATS = 1e-2
 # An integrable state starts with few strings, for rounding grows with their length. If its terms
 # do not repeat yet, it takes more, as far as these seconds allow.
 _FEW_STRINGS, _PATIENCE = 4, 40.0
+_THIRD = 100.0
+# Near their zeros, terms that are read point by point are about this noisy.
+_READING_NOISE = 1e-7
 # The largest bare charge of each order.
 _LARGEST_CHARGES = np.array([factorial(m - 2) * 2.0**m for m in model.CHARGE_ORDERS])
 
@@ -57,7 +60,8 @@ def exact_string_counts(state: State) -> list[int]:
         return [given]
     affordable = affordable_strings(state.tensors)
     if state.no_entanglement:
-        return [affordable]
+        # Two strings tell too little of the error, so a third is worth waiting for.
+        return [3 if affordable < 3 and cost(state.tensors, 3).seconds < _THIRD else affordable]
     most = affordable_strings(state.tensors, _PATIENCE)
     return sorted({min(affordable, _FEW_STRINGS), min(most, 2 * _FEW_STRINGS), most})
 
@@ -160,8 +164,9 @@ def _continued(
         for total, shares in (("entropy", "string_entropy"), ("particle_density", "string_density"))
     )
     # Terms that change only at the length n show as (m/n)³, and (m/n)² of the entropy of the
-    # long strings lies past there.
-    lost = miss ** (2 / 3) * entropy
+    # long strings lies past there. Noise acts in proportion.
+    change = max(miss - _READING_NOISE, 0) if known.edges else miss
+    lost = (change ** (2 / 3) + 10 * miss) * entropy
     for name in ("entropy", "species_entropy", "entanglement_slope", "species_slope"):
         errors[name] = errors[name] + lost
     for name in ("particle_density", "charge", "exchange"):

@@ -6,6 +6,8 @@ period p is the sum of p translates of a state with a cell of p sites; all have 
 Finding the blocks costs χ⁶, so a large cell must be a single one (schmidt.py).
 """
 
+from contextlib import suppress
+
 import numpy as np
 from scipy import linalg
 from scipy.sparse.csgraph import connected_components
@@ -24,12 +26,23 @@ BALANCING_STEPS = 200
 def unit_cell(cell: Cell) -> Cell:
     """The normalised tensors of one cell, with no redundant bond dimension."""
     while True:
-        bonds = [tensor.shape[1] for tensor in cell]
-        small = sum(bonds) <= MAX_REDUCIBLE_BOND
-        whole = _dominant_block(_block_cyclic(cell)) if small else canonical_block(cell)
+        whole = _canonical(cell)
         cell, _ = truncated(whole)
         if cell is whole:
             return cell
+
+
+def _canonical(cell: Cell) -> Cell:
+    if sum(tensor.shape[1] for tensor in cell) > MAX_REDUCIBLE_BOND:
+        return canonical_block(cell)
+    try:
+        return _dominant_block(_block_cyclic(cell))
+    except InputError:
+        # The translates of a cell whose sites differ only slightly look like a cat state.
+        if len(cell) > 1:
+            with suppress(InputError):
+                return canonical_block(cell)
+        raise
 
 
 def _block_cyclic(cell: Cell) -> Complex:
