@@ -215,4 +215,10 @@ def _located(spec: Spec, folders: Sequence[Path]) -> Spec:
 
 def _found(file: str, folders: Sequence[Path]) -> str:
     places = [folder / user_path(file) for folder in folders]
-    return str(next((place for place in places if place.exists()), places[0]))
+    found = str(next((place for place in places if place.exists()), places[0]))
+    if "{" in found:
+        raise InputError(
+            f"tensor file {found}: Snakemake takes braces for a wildcard, and has no way to escape "
+            "them. Rename the file, or link to it under another name"
+        )
+    return found
