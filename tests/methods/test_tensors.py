@@ -148,6 +148,15 @@ def test_the_result_holds_its_tensors_and_what_truncating_cost(tmp_path):
     assert "discarded_weight" in describe(tmp_path / "result.nc")
 
 
+def test_a_symmetric_matrix_is_a_two_site_state_in_another_basis():
+    ds = nq.solve({"kind": "two-site", "matrix": [[2, 1], [1, 2]]})
+    known = nq.solve({"kind": "two-site", "amplitudes": [1, 3]})
+    for name in ("entropy", "overlap_term"):
+        assert ds[name] == pytest.approx(float(known[name]), abs=1e-8)
+    assert abs(ds.quench_action) < 1e-7
+    assert ds.colour_density.values == pytest.approx([0.5, 0.5])
+
+
 def test_a_product_state_of_four_colours():
     with pytest.warns(nq.AccuracyWarning, match="with 2 exact strings the entropy is uncertain"):
         ds = nq.solve({"kind": "product", "cell": [1, 2, 3, 4], "exact_strings": 2})

@@ -65,7 +65,7 @@ def _quench_action(state: State, values: Values) -> Values:
     """S_QA = 2 S_Ψ₀ - S_YY / 2, with 2 S_Ψ₀ = ln 3 + ½ Σ ∫ ρ g for the paper's state."""
     assert state.drive is not None and state.overlap_costs is not None
     overlap = (
-        state.overlap_costs @ values["colour_density"]
+        state.overlap_costs @ -np.diff([1, *values["particle_density"], 0])
         + state.drive.singularity * values["overlap_integral"] / 2
     )
     return {

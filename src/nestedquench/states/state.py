@@ -23,7 +23,7 @@ class State:
     tensors: MatrixProductState | None = None
     """Where the state is the start of a quench."""
     overlap_costs: Array | None = None
-    """Where the overlaps are known: each site of a colour lowers ln |overlap|² by this much."""
+    """Where the overlaps are known: what a site lowers ln |overlap|² by, for colours by rank."""
 
     @property
     def colours(self) -> int:
@@ -89,7 +89,8 @@ def _two_site_state(spec: Spec, amplitudes: Array) -> State:
     tensors = MatrixProductState.from_amplitudes(amplitudes)
     log_weights = 2 * _log(np.abs(amplitudes) / np.abs(amplitudes).max())
     costs = np.where(np.isfinite(log_weights), logsumexp(log_weights) - log_weights, 0) / 2
-    return State(spec, log_weights, Drive.ranked(log_weights, singularity=-1), tensors, costs)
+    drive = Drive.ranked(log_weights, singularity=-1)
+    return State(spec, log_weights, drive, tensors, costs[np.argsort(-log_weights)])
 
 
 def _tensor_state(spec: TensorSpec) -> State:
