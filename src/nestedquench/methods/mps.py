@@ -83,7 +83,10 @@ def solve_mps(state: State, settings: GradedSettings) -> xr.Dataset:
     estimate, is_continued = tensor_estimate(state, axis, settings.tolerance)
     drive, known = estimate.solution.saddle.drive, estimate.solution.saddle.known
     assert known is not None and state.tensors is not None
-    attrs: dict[str, Any] = settings.model_dump() | {
+    attrs: dict[str, Any] = settings.model_dump()
+    if state.tensors.truncation:
+        attrs["discarded_weight"], attrs["truncation_energy"] = state.tensors.truncation
+    attrs |= {
         "exact_strings": known.count,
         "integrable": int(not state.no_entanglement),
         "long_strings": "continued" if is_continued else "estimated",
@@ -94,8 +97,6 @@ def solve_mps(state: State, settings: GradedSettings) -> xr.Dataset:
         attrs["fitted"] = "particle_density colour_density"
     if isinstance(state.spec, Mps):
         attrs["tensors"] = json.dumps(nested_tensors(state.tensors.cell))
-    if state.tensors.truncation:
-        attrs["discarded_weight"], attrs["truncation_energy"] = state.tensors.truncation
     if not state.no_entanglement:
         attrs |= shortfall(state.spec.label, estimate, settings.tolerance)
     elif (error := estimate.errors["entropy"]) > max(settings.tolerance, PROMISED_ERROR):
