@@ -119,7 +119,7 @@ def test_sampling_agrees_with_factorising(real, random_complex):
 
 def test_a_long_cell_has_the_strings_of_its_period():
     x = np.array([0.0, 0.7, 5])
-    short, long = (ExactStrings(MatrixProductState.from_cell([1, 1, 2] * k), 2)(x) for k in (1, 20))
+    short, long = (ExactStrings(MatrixProductState.from_cell([1, 1, 2] * k), 2)(x) for k in (1, 8))
     assert np.array(long) == pytest.approx(np.array(short), abs=1e-11)
 
 

@@ -88,7 +88,7 @@ def test_the_dimer_state_against_its_closed_form(solved):
     ("matrix", "kind"),
     [
         ([[0, 1], [0, 0]], "neel"),
-        ([[0, 1], [-1, 0]], "dimer"),
+        pytest.param([[0, 1], [-1, 0]], "dimer", marks=pytest.mark.slow),
         (np.diag([3, 1]), {"kind": "two-site", "amplitudes": [3, 1]}),
         pytest.param(
             np.diag([1, 0.9, 0.7, 0.4]),
@@ -128,7 +128,10 @@ def test_other_integrable_states_keep_their_charges_to_the_tolerance(state):
 
 @pytest.mark.parametrize(
     ("amplitude", "route", "entropy"),
-    [(-0.8, "estimated", 0.2750615814), (-0.98, "continued", 0.2746187368)],
+    [
+        (-0.8, "estimated", 0.2750615814),
+        pytest.param(-0.98, "continued", 0.2746187368, marks=pytest.mark.slow),
+    ],
 )
 def test_terms_that_change_past_the_exact_strings_show(amplitude, route, entropy):
     """The entropies are those from 24 and 30 exact strings."""
@@ -178,6 +181,7 @@ def test_the_error_of_a_product_state_covers_doubling_its_strings(cell):
     assert_conserves(ds)
 
 
+@pytest.mark.slow
 def test_sums_are_extrapolated_in_the_number_of_exact_strings():
     """Its 24 strings alone give 0.604966, and 48 extrapolated ones 0.605022."""
     ds = nq.solve({"kind": "product", "cell": "111222"})

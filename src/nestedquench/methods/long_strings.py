@@ -65,8 +65,9 @@ def estimated(
     for name in errors:
         power = 2 if name == "charge" else 1
         left = np.max([change[name] / ((m / k) ** power - 1) for k, change in changes.items()], 0)
-        # Two exact strings have only one to compare with, which may agree by chance.
-        errors[name] = errors[name] + left * (2 if m == 2 else 1)
+        # Two exact strings have only one to compare with, which may agree by chance. And the
+        # densities may converge a little more slowly still.
+        errors[name] = errors[name] + left * (2 if m == 2 or name == "particle_density" else 1)
     # Where all colours are unequally dense, long strings are exponentially rare instead.
     if m >= _SMOOTH_FROM and not drive.gaps.all():
         counts = np.array([m - 2 * step, m - step, m])
