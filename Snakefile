@@ -1,4 +1,4 @@
-# Quenches in the SU(3) Lai-Sutherland chain (arXiv:1705.00851). The settings are in config.yaml.
+# Quenches in SU(N) spin chains (arXiv:1705.00851). The settings are in config.yaml.
 
 from pathlib import Path
 
@@ -6,7 +6,10 @@ from pathlib import Path
 ROOT = Path(str(workflow.current_basedir))
 
 
-report: "workflow/report/study.rst"
+# A workflow that imports this one has its own first page.
+if workflow.modifier.base_snakefile is None:
+
+    report: "workflow/report/study.rst"
 
 
 include: "workflow/rules/config.smk"

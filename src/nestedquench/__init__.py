@@ -1,4 +1,8 @@
-"""Quantum quenches in the SU(3) Lai-Sutherland chain (arXiv:1705.00851).
+"""Quantum quenches in the SU(N) chain H = Σ (P_{j,j+1} - 1), after arXiv:1705.00851.
+
+Start with `help(solve)`, which gives a steady state. `entanglement_entropy` and
+`mutual_information` take it further, `scan` varies a parameter, `bipartition` joins two chains, and
+`evolve` follows the chain in real time.
 
 The names in `__all__`, and those in `finite.__all__`, are the public interface.
 """

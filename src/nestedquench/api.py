@@ -38,16 +38,70 @@ def solve(
     rapidity: ArrayLike | None = None,
     response: bool = False,
 ) -> xr.Dataset:
-    """The steady state after a quench from `state`, a name or a mapping as in config.yaml.
+    """The steady state that the chain H = Σ (P_{j,j+1} - 1) reaches from `state`.
 
-    method="graded" extrapolates N_eq → ∞ to `tolerance` (1e-7), or solves the one truncation
-    `n_eq`. It issues an AccuracyWarning where it cannot reach the tolerance.
-    The kinds "product" and "mps" take no `n_eq`; their `exact_strings` limits their accuracy.
-    method="uniform" is the paper's mesh, with `cutoff` (50), `n_eq` (40) and `n_points` (4096).
-    method="exact" gives the first `n_eq` (24) strings of "pauli-mps" or "delta" in closed form.
+    P exchanges two sites of N colours. For N = 2, H = 2 Σ S·S - L/2: times are half, and
+    temperatures twice, those of Σ S·S. A thermal or ground state is its own steady state.
 
-    `rapidity` chooses where the profiles are reported, and never changes the solution.
-    Raises InputError for a bad state or option, and ConvergenceError where a solve fails.
+    Parameters
+    ----------
+    state
+        A name: "pauli-mps" (the state of arXiv:1705.00851), "delta", "neel", "dimer" or "ground".
+        Or an infinite MPS of TeNPy. Or a mapping, as in config.yaml::
+
+            {"kind": "thermal", "beta": 1}                  # or "temperature"; "fugacities"
+            {"kind": "thermal", "beta": 1, "fields": [0.2, 0, -0.2]}    # H - Σ h_i n_i
+            {"kind": "thermal", "like": "neel"}             # with that energy and those colours
+            {"kind": "two-site", "amplitudes": [1, 0.7]}    # ⊗ Σ κ_i |i i⟩; or "matrix"
+            {"kind": "product", "cell": [1, 2, 3]}          # or "sites", a vector for each
+            {"kind": "mps", "tensors": [A, B]}              # or "file"; "axes" names the legs
+
+        N is the key "colours", from 2 to 10, else what the other keys imply, else 3.
+    method
+        "graded" solves all strings, for any state. "uniform" is the paper's mesh, and needs known
+        driving terms, which "product", "mps" and "dimer" lack. "exact" evaluates `closed_form`.
+    tolerance
+        For "graded": the error to reach in densities, charges and entropy; 1e-7 by default.
+    cutoff, n_points
+        For "uniform": the half-width (50) and the size (4096) of the mesh.
+    n_eq
+        The number of strings kept: by default all for "graded", 40 for "uniform", 24 for "exact".
+    rapidity
+        Where to report the profiles. It never changes the solution.
+    response
+        For "graded": add the `covariance` and `drude_weight` of the energy. A thermal state also
+        gets those of the colours, and its `specific_heat`.
+
+    Returns
+    -------
+    xarray.Dataset
+        Per site: `entropy`, `colour_density`, `charge` (whose `order` 2 is the energy), `exchange`
+        ⟨P_{j,j+d}⟩, `energy_current`, and the `free_energy` of a thermal state. Over `species`,
+        `string` and `rapidity`: the root density `rho`, `rho_hole`, `eta` and `velocity`. Each
+        variable has a `long_name`, and `<name>_error` is its estimated error.
+        `entanglement_entropy` and `mutual_information` take this dataset.
+
+    Raises
+    ------
+    InputError
+        For a bad state or option.
+    ConvergenceError
+        Where a solve fails.
+
+    Warns
+    -----
+    AccuracyWarning
+        Where the tolerance is not reached.
+
+    Examples
+    --------
+    >>> import nestedquench as nq
+    >>> ds = nq.solve("neel")
+    >>> print(f"{ds.charge.sel(order=2):.6f} {ds.entropy:.6f}")
+    -1.000000 0.472572
+    >>> gibbs = nq.solve({"kind": "thermal", "like": "neel"})
+    >>> bool(gibbs.entropy > ds.entropy)
+    True
     """
     spec = read_spec(state)
     method = word(method)

@@ -62,7 +62,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="nestedquench",
-        description="Quantum quenches in the SU(3) Lai-Sutherland chain (arXiv:1705.00851).",
+        description="Quantum quenches in SU(N) spin chains (arXiv:1705.00851).",
         epilog=_EXIT_CODES,
     )
     parser.add_argument("--version", action="version", version=nestedquench.__version__)
@@ -75,7 +75,7 @@ def _parser() -> argparse.ArgumentParser:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     add = solver.add_argument
-    add("state", metavar="STATE", help="pauli-mps, delta, ground, or a mapping as in config.yaml")
+    add("state", metavar="STATE", help="a name such as pauli-mps, or a mapping as in config.yaml")
     add("-o", "--output", required=True, metavar="FILE.nc", help="where to store it")
     add("--method", default="graded", help="graded, uniform or exact (default: graded)")
     add("--tolerance", help="graded: the error to reach (default: 1e-7)")

@@ -20,6 +20,7 @@ from nestedquench.io.show import describe
 from nestedquench.study.config import read_config
 
 ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 PAPER_FIGURES = (
     "root_densities bound_states ground_state light_cone velocities entanglement mutual_information"
 )
@@ -61,6 +62,16 @@ def test_every_result_explains_itself_and_can_be_shown(finished):
         assert all(v.attrs.keys() >= {"long_name", "units"} for v in ds.variables.values()), path
         assert f"title: {ds.title}" in describe(path)
     assert "Q_2" in describe(finished.results / "validation.csv")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("target", "checked"), [("all", True), ("figures", False)])
+def test_the_report_opens_with_the_verdict_if_it_has_checks(finished, tmp_path, target, checked):
+    finished.run(target, "--report", tmp_path / "report.html")
+    report = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert (
+        ("checks passed." in report) == ("0.7373" in report.split("The menu")[0][-3000:]) == checked
+    )
 
 
 def test_the_run_says_what_it_read(finished):
@@ -177,9 +188,7 @@ def test_editing_a_tensor_reruns_that_state_only(study):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    "page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda p: p.name
-)
+@pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
 def test_the_code_of_the_manual_runs(finished, page, tmp_path, monkeypatch):
     """Python blocks, and the `nestedquench solve` and `show` lines, in a folder with results.
 
@@ -199,5 +208,14 @@ def test_the_code_of_the_manual_runs(finished, page, tmp_path, monkeypatch):
             r"^(?:\./run )?nestedquench ((?:solve|show) .*)", code, re.MULTILINE
         ):
             assert main(shlex.split(command, comments=True)) == 0, command
-    for link in re.findall(r"\]\((?!http)([^)#]+)", text):
-        assert (page.parent / link).exists(), link
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
+def test_the_links_of_the_manual_lead_somewhere(page):
+    text = page.read_text(encoding="utf-8")
+    for link, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
+        target = page.parent / link if link else page
+        assert target.exists(), link
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]

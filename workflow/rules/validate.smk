@@ -6,6 +6,8 @@ rule validation:
         [path for path in RESULTS + SCANS_MADE + BIPARTITIONS_MADE if path.endswith(".nc")],
     output:
         table="results/validation.csv",
+        # workflow/report/study.rst includes this wherever the report has the next file.
+        headline="results/logs/headline.rst",
         page=report(
             "results/figures/validation.html",
             caption="../report/validation.rst",

@@ -70,8 +70,12 @@ def closed_form(state: str | Mapping[str, Any], string: int, species: int = 1) -
 
     Examples
     --------
-    >>> closed_form("dimer", 1).eta
+    >>> import nestedquench as nq
+    >>> eta = nq.closed_form("dimer", string=1).eta
+    >>> eta
     (3*x**2) / (1*x**2 + 1)
+    >>> eta([1, 2])
+    array([1.5, 2.4])
     """
     spec = read_spec(state)
     if not has_closed_form(spec):

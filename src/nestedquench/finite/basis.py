@@ -76,7 +76,25 @@ def indices_by_position(length: int, sector: Sector) -> Indices:
 
 
 def sector_basis(length: int, sector: Sector | None = None) -> Indices:
-    """The ascending indices of the basis states with (𝒩₁, 𝒩₂) = sector, or of all of them."""
+    """The ascending indices of the basis states with (𝒩₁, 𝒩₂) = sector, or of all of them.
+
+    Parameters
+    ----------
+    length
+        The number of sites, L.
+    sector
+        (N, M), the numbers of roots of the two species. By default the whole ring.
+
+    Returns
+    -------
+    An integer array, which picks the sector's components from a vector of the whole ring.
+
+    Examples
+    --------
+    >>> from nestedquench import finite
+    >>> finite.sector_basis(3, (1, 0))  # |112⟩, |121⟩, |211⟩
+    array([1, 3, 9])
+    """
     require_memory(length, dimension(length, sector) * (8 if sector is None else 24 * length))
     if sector is None:
         return np.arange(dimension(length))

@@ -31,6 +31,20 @@ class BetheState:
 
     They must lie within 1e-8 of a regular solution, and are polished to it. `residual` is the
     largest relative difference that remains between the two sides of a Bethe equation.
+
+    Parameters
+    ----------
+    length
+        The number of sites, L.
+    first, second
+        All roots k and λ of the two species.
+
+    Examples
+    --------
+    >>> from nestedquench import finite
+    >>> magnon = finite.BetheState(4, [0.5], [])
+    >>> round(magnon.energy, 6), round(magnon.momentum, 6)
+    (-2.0, -1.570796)
     """
 
     def __init__(self, length: int, first: ArrayLike, second: ArrayLike) -> None:
@@ -71,14 +85,49 @@ class BetheState:
         return float(-np.angle(_e1(self.first).prod()))
 
     def charge(self, order: int) -> float:
-        """Q_{m+1} = Σ (-1)^m i ∂^m ln e_1(k), for m < L. The paper prints Q_m on the left."""
+        """Q_{m+1} = Σ (-1)^m i ∂^m ln e_1(k), for m < L. The paper prints Q_m on the left.
+
+        Parameters
+        ----------
+        order
+            m + 1, from 2 to L.
+
+        Returns
+        -------
+        The eigenvalue, for the whole ring.
+
+        Examples
+        --------
+        >>> from nestedquench import finite
+        >>> round(finite.BetheState(4, [0.5], []).charge(2), 6)
+        -2.0
+        """
         require_integer("order", order, 2)
         require_integer(f"the length for Q_{order}", self.length, order)
         m, k = order - 1, self.first
         return float(factorial(m - 1) * np.sum((k + 0.5j) ** -m - (k - 0.5j) ** -m).imag)
 
     def transfer_eigenvalue(self, rapidity: complex) -> complex:
-        """ν(λ) of appendix A. Its ν_1 needs the shift i beside λ_r, where the paper prints i/2."""
+        """ν(λ) of appendix A. Its ν_1 needs the shift i beside λ_r, where the paper prints i/2.
+
+        Parameters
+        ----------
+        rapidity
+            λ, real or complex.
+
+        Returns
+        -------
+        The eigenvalue of `transfer_matrix`.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from nestedquench import finite
+        >>> magnon = finite.BetheState(4, [0.5], [])
+        >>> image = finite.transfer_matrix(4, 0.3) @ magnon.vector()
+        >>> np.allclose(image, magnon.transfer_eigenvalue(0.3) * magnon.vector())
+        True
+        """
         k, lam = self.first, self.second
         with np.errstate(all="ignore"):
             u = np.complex128(rapidity)
@@ -90,7 +139,20 @@ class BetheState:
         return complex(value)
 
     def vector(self) -> Complex:
-        """The normalised wave function on the whole ring."""
+        """The normalised wave function on the whole ring.
+
+        Returns
+        -------
+        3^L complex amplitudes.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from nestedquench import finite
+        >>> vector = finite.BetheState(4, [0.5], []).vector()
+        >>> np.allclose(finite.hamiltonian(4) @ vector, -2 * vector)
+        True
+        """
         length, n, m = self.length, len(self.first), len(self.second)
         size = dimension(length)
         require_memory(length, 16 * (size + 3 * factorial(n) * (comb(length, n) + comb(n, m))))
@@ -106,7 +168,26 @@ class BetheState:
 
 
 def find_roots(length: int, first: ArrayLike, second: ArrayLike) -> BetheState:
-    """Solve the Bethe equations from a guess of all roots, real or complex."""
+    """Solve the Bethe equations from a guess of all roots, real or complex.
+
+    Parameters
+    ----------
+    length
+        The number of sites, L.
+    first, second
+        A guess of the roots k and λ of the two species.
+
+    Returns
+    -------
+    BetheState
+        A solution near the guess. If there is no regular one, ConvergenceError is raised.
+
+    Examples
+    --------
+    >>> from nestedquench import finite
+    >>> finite.find_roots(4, [0.3, -0.3], []).first.real.round(4)
+    array([ 0.2887, -0.2887])
+    """
     roots = equations.refine(length, *equations.as_roots(length, first, second))
     try:
         return BetheState(length, *roots)

@@ -32,7 +32,26 @@ _BYTES_PER_AMPLITUDE = 100
 
 
 def evolve(length: int, times: ArrayLike) -> Iterator[Complex]:
-    """|Ψ(t)⟩ on the whole ring at each time in turn, so that only one is held in memory."""
+    """|Ψ(t)⟩ on the whole ring at each time in turn, so that only one is held in memory.
+
+    Parameters
+    ----------
+    length
+        The number of sites, L.
+    times
+        Since the quench from the paper's state.
+
+    Returns
+    -------
+    An iterator of vectors with 3^L amplitudes.
+
+    Examples
+    --------
+    >>> from nestedquench import finite
+    >>> start, later = finite.evolve(6, [0, 0.5])
+    >>> print(f"{abs(start.conj() @ later):.4f}")
+    0.5099
+    """
     require_memory(length, _BYTES_PER_AMPLITUDE * dimension(length))
     instants = np.asarray(times)
     if instants.ndim != 1 or instants.dtype.kind not in "if" or not np.isfinite(instants).all():
@@ -41,7 +60,25 @@ def evolve(length: int, times: ArrayLike) -> Iterator[Complex]:
 
 
 def interval_entropy(state: ArrayLike, sites: int) -> float:
-    """The von Neumann entropy of the first few sites, for a normalised state of the whole ring."""
+    """The von Neumann entropy of the first few sites, for a normalised state of the whole ring.
+
+    Parameters
+    ----------
+    state
+        3^L amplitudes.
+    sites
+        The length of the interval.
+
+    Returns
+    -------
+    The entropy, with the natural logarithm.
+
+    Examples
+    --------
+    >>> from nestedquench import finite
+    >>> round(finite.interval_entropy(finite.initial_state(6), sites=1), 4)  # ln 3
+    1.0986
+    """
     vector = np.asarray(state)
     require_integer("sites", sites, 1)
     length = len(np.base_repr(vector.size, COLOURS)) - 1

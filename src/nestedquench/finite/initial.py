@@ -32,7 +32,25 @@ def occupied_sectors(length: int) -> list[Sector]:
 
 
 def initial_state(length: int, sector: Sector | None = None) -> Complex:
-    """|Ψ₀⟩ on the whole ring, or its components in the sector (N, M)."""
+    """|Ψ₀⟩ on the whole ring, or its components in the sector (N, M).
+
+    Parameters
+    ----------
+    length
+        The number of sites, L.
+    sector
+        (N, M), the numbers of roots of the two species. By default the whole ring.
+
+    Returns
+    -------
+    The complex amplitudes. Those of the whole ring are normalised.
+
+    Examples
+    --------
+    >>> from nestedquench import finite
+    >>> finite.initial_state(2).real.round(3)  # (|11⟩ + |22⟩ + |33⟩) / √3
+    array([0.577, 0.   , 0.   , 0.   , 0.577, 0.   , 0.   , 0.   , 0.577])
+    """
     require_memory(length, 200 * dimension(length, sector))
     halves = length // 2, length - length // 2
     left, right = np.divmod(sector_basis(length, sector), COLOURS ** halves[1])

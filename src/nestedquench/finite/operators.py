@@ -34,12 +34,53 @@ PERMUTATION = IDENTITY.reshape(COLOURS, COLOURS, -1).swapaxes(0, 1).reshape(IDEN
 
 
 def hamiltonian(length: int, sector: Sector | None = None) -> sparse.csr_array:
-    """H on the whole ring, or in the sector (N, M) in the order of `sector_basis`."""
+    """H on the whole ring, or in the sector (N, M) in the order of `sector_basis`.
+
+    Parameters
+    ----------
+    length
+        The number of sites, L.
+    sector
+        (N, M), the numbers of roots of the two species. By default the whole ring.
+
+    Returns
+    -------
+    A real sparse matrix.
+
+    Examples
+    --------
+    >>> from nestedquench import finite
+    >>> finite.hamiltonian(3, (1, 0)).toarray().round(6)
+    array([[-2.,  1.,  1.],
+           [ 1., -2.,  1.],
+           [ 1.,  1., -2.]])
+    """
     return sum_over_sites(_bond_energy(), length, sector)
 
 
 def charge(order: int, length: int, sector: Sector | None = None) -> sparse.csr_array:
-    """Q_2, Q_3 or Q_4 on the whole ring, or in the sector (N, M)."""
+    """Q_2, Q_3 or Q_4 on the whole ring, or in the sector (N, M).
+
+    Parameters
+    ----------
+    order
+        2, 3 or 4. Q_2 is H.
+    length
+        The number of sites, at least `order`.
+    sector
+        (N, M), the numbers of roots of the two species. By default the whole ring.
+
+    Returns
+    -------
+    A Hermitian sparse matrix.
+
+    Examples
+    --------
+    >>> from nestedquench import finite
+    >>> h, q = finite.hamiltonian(4), finite.charge(3, 4)
+    >>> bool(abs(h @ q - q @ h).max() < 1e-12)
+    True
+    """
     density = charge_density(order)
     require_integer(f"the length for Q_{order}", length, order)
     return sum_over_sites(density, length, sector)
@@ -64,14 +105,51 @@ def charge_density(order: int) -> NDArray:
 
 
 def r_matrix(rapidity: complex) -> Complex:
-    """R(λ) as a 9 × 9 matrix."""
+    """R(λ) as a 9 × 9 matrix.
+
+    Parameters
+    ----------
+    rapidity
+        λ, real or complex, other than the pole -i.
+
+    Returns
+    -------
+    (λ + iP) / (λ + i), on two sites in Kronecker order.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from nestedquench import finite
+    >>> np.allclose(finite.r_matrix(0.3) @ finite.r_matrix(-0.3), np.eye(9))
+    True
+    """
     if not np.isfinite(rapidity) or rapidity == -1j:
         raise InputError(f"R(λ) needs a finite λ other than its pole -i, not {rapidity}")
     return (rapidity * IDENTITY + 1j * PERMUTATION) / (rapidity + 1j)
 
 
 def transfer_matrix(length: int, rapidity: complex) -> LinearOperator:
-    """τ(λ) on the whole ring. It is not sparse, so it is applied (with @) and never stored."""
+    """τ(λ) on the whole ring. It is not sparse, so it is applied (with @) and never stored.
+
+    Parameters
+    ----------
+    length
+        The number of sites, L.
+    rapidity
+        λ, real or complex.
+
+    Returns
+    -------
+    A LinearOperator for tr R_01(λ) … R_0L(λ).
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from nestedquench import finite
+    >>> state = finite.initial_state(4)
+    >>> np.allclose(finite.transfer_matrix(4, 0) @ state, state)  # τ(0) shifts by one site
+    True
+    """
     size, lax = dimension(length), r_matrix(rapidity)
     require_memory(length, 16 * (3 * COLOURS + 2) * size)
 

@@ -23,6 +23,24 @@ def squared_overlap(length: int, first: ArrayLike, second: ArrayLike) -> float:
     """|⟨Ψ₀|k, λ⟩|² of the normalised states, from the full sets of roots in any order.
 
     It is zero for a solution whose roots do not all come in pairs of opposite sign.
+
+    Parameters
+    ----------
+    length
+        The number of sites, which must be even.
+    first, second
+        All roots k and λ of the two species.
+
+    Returns
+    -------
+    The squared overlap, by the ratio of determinants.
+
+    Examples
+    --------
+    >>> from nestedquench import finite
+    >>> state = finite.find_roots(6, [0.6, 0.15, -0.15, -0.6], [0.5, -0.5])
+    >>> round(finite.squared_overlap(6, state.first, state.second), 6)
+    0.370692
     """
     state = BetheState(length, first, second)
     if length % 2:
@@ -54,6 +72,23 @@ def highest_weight_share(length: int, sector: Sector) -> float:
     |Ψ₀⟩ is invariant under real rotations of the colours, and a multiplet with even Dynkin labels
     (p, q) holds one such vector. Its squared overlap with the highest weight is Harish-Chandra's
     c-function of SU(3)/SO(3); the rest of the weight lies on the descendants.
+
+    Parameters
+    ----------
+    length
+        The number of sites, L.
+    sector
+        (N, M), the numbers of roots of the two species.
+
+    Returns
+    -------
+    The share. `squared_overlap` divided by it is the weight of the multiplet.
+
+    Examples
+    --------
+    >>> from nestedquench import finite
+    >>> round(finite.highest_weight_share(6, (4, 2)), 6)  # a singlet has no descendants
+    1.0
     """
     dimension(length, sector)
     require_highest_weight(length, sector)

@@ -38,7 +38,7 @@ class Eigenstate:
     """A normalised highest-weight eigenvector on the whole ring, its energy and its roots.
 
     Only "regular" roots make a `BetheState`. A "narrow" solution is regular too, but has a string
-    that double precision cannot tell from an exact one.
+    that double precision cannot tell from an exact one. `eigenstates` makes these.
     """
 
     vector: Complex
@@ -49,7 +49,25 @@ class Eigenstate:
 
 
 def eigenstates(length: int, sector: Sector) -> list[Eigenstate]:
-    """One eigenstate for each SU(3) multiplet with (N, M) roots, by rising energy."""
+    """One eigenstate for each SU(3) multiplet with (N, M) roots, by rising energy.
+
+    Parameters
+    ----------
+    length
+        The number of sites, L.
+    sector
+        (N, M), the numbers of roots of the two species.
+
+    Returns
+    -------
+    A list of `Eigenstate`.
+
+    Examples
+    --------
+    >>> from nestedquench import finite
+    >>> [(state.kind, round(state.energy, 6)) for state in finite.eigenstates(4, (2, 0))]
+    [('regular', -6.0), ('singular', -2.0)]
+    """
     size = dimension(length, sector)
     equations.require_highest_weight(length, sector)
     require_memory(length, 40 * size**2 + 16 * dimension(length) * size)

@@ -24,7 +24,30 @@ def counting_function(
     first: Mapping[int, ArrayLike],
     second: Mapping[int, ArrayLike],
 ) -> Array:
-    """z_n^(r)(λ), given the real centres of both species as {string length: centres}."""
+    """z_n^(r)(λ), given the real centres of both species as {string length: centres}.
+
+    Parameters
+    ----------
+    length
+        The number of sites, L.
+    species, string
+        r, which is 1 or 2, and the length n.
+    rapidity
+        The real λ at which to evaluate it.
+    first, second
+        The centres of the two species.
+
+    Returns
+    -------
+    An array of the shape of `rapidity`.
+
+    Examples
+    --------
+    >>> from nestedquench import finite
+    >>> z = finite.counting_function(4, 1, 1, [0.5], first={1: [0.5]}, second={})
+    >>> (4 * z / (2 * np.pi)).round(6)  # the magnon's quantum number
+    array([1.])
+    """
     require_integer("length", length, 2)
     if species not in (1, 2):
         raise InputError(f"species must be 1 or 2, not {species!r}")

@@ -43,6 +43,11 @@ def save(dataset: xr.Dataset, path: PathLike) -> None:
     path
         The netCDF file. Missing folders are made, and a link is followed.
 
+    Returns
+    -------
+    None
+        A write that fails raises OSError.
+
     Examples
     --------
     >>> import tempfile, xarray as xr, nestedquench as nq
@@ -78,7 +83,16 @@ def load(path: PathLike) -> xr.Dataset:
     Returns
     -------
     xarray.Dataset
-        In memory, with the file closed. `save` has an example.
+        In memory, with the file closed.
+
+    Examples
+    --------
+    >>> import tempfile, nestedquench as nq
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     nq.save(nq.solve("neel", method="exact", n_eq=2), f"{folder}/neel.nc")
+    ...     ds = nq.load(f"{folder}/neel.nc")
+    >>> ds.attrs["state"], ds.sizes["string"]
+    ('neel', 2)
     """
     header = read_bytes(path, _HEADER_BYTES)
     if not header.startswith((_HDF5, b"CDF")):

@@ -47,8 +47,24 @@ class _Settings(Section):
 def excitations(n_eq: int = 20) -> xr.Dataset:
     """Shift functions and dressed charges of the strings 1 to 4, after the "pauli-mps" quench.
 
-    The sums over strings stop at `n_eq`, from 4 to 32; time grows as its cube.
-    `dressed_energy_error` and `dressed_momentum_error` say what the cut costs.
+    Parameters
+    ----------
+    n_eq
+        Where the sums over strings stop, from 4 to 32. The time grows as its cube.
+
+    Returns
+    -------
+    xarray.Dataset
+        Over the `species`, `string` and `rapidity` of the added string: `dressed_energy` and
+        `dressed_momentum`, whose `_error` says what the cut costs; `dressed_charge`; and the
+        `shift_function` of each other string.
+
+    Examples
+    --------
+    >>> import nestedquench as nq
+    >>> ds = nq.excitations(n_eq=4)
+    >>> print(f"{ds.dressed_energy.sel(species=1, string=1).min():.1f}")
+    -3.5
     """
     n_eq = _Settings.read({"n_eq": n_eq}).n_eq
     with threadpool_limits(1):

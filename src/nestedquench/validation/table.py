@@ -16,6 +16,7 @@ from nestedquench.validation.ray_checks import ray_checks
 from nestedquench.validation.uniform_checks import uniform_checks
 
 COLUMNS = ("state", "check", "computed", "expected", "tolerance", "passed", "skipped")
+NOTHING_TO_CHECK = "Nothing in this study has a value to check against."
 _SELF_CONTAINED = {
     "generating_function": ("generating function", state_checks.generating_function_checks),
     "forms": ("other forms", form_checks),
@@ -47,7 +48,7 @@ def validation_rows(paths: Iterable[str], tolerance: float) -> Iterator[dict[str
 def summary(table: pd.DataFrame) -> str:
     """Every check that failed or was skipped, and of each group the one closest to failing."""
     if table.empty:
-        return "Nothing in this study has a value to check against."
+        return NOTHING_TO_CHECK
     shown = _with_verdicts(table)
     used = (table["computed"] - table["expected"]).abs() / table["tolerance"]
     rows = []
@@ -57,7 +58,7 @@ def summary(table: pd.DataFrame) -> str:
         if passed.any() and not (group["passed"] == "FAILED").any():
             closest = used[group.index[passed]].sort_values().index[-1:]
             rows.append(group.loc[closest].assign(passed=f"all {passed.sum()}"))
-    return f"{pd.concat(rows).to_string(index=False, formatters=_FORMATS)}\n{_score(table)}"
+    return f"{pd.concat(rows).to_string(index=False, formatters=_FORMATS)}\n{score(table)}"
 
 
 def web_page(table: pd.DataFrame) -> str:
@@ -68,7 +69,7 @@ def web_page(table: pd.DataFrame) -> str:
         "<style>body {font: 13px sans-serif}\n"
         "td, th {padding: 2px 8px; text-align: left; white-space: nowrap}\n"
         "td:nth-child(2) {white-space: normal}</style>\n"
-        f"<h3>{_score(table)}</h3>\n{shown.to_html(index=False, border=0, formatters=_FORMATS)}\n"
+        f"<h3>{score(table)}</h3>\n{shown.to_html(index=False, border=0, formatters=_FORMATS)}\n"
     )
 
 
@@ -82,7 +83,7 @@ def _with_verdicts(table: pd.DataFrame) -> pd.DataFrame:
     return table.drop(columns="skipped", errors="ignore").assign(passed=verdicts)
 
 
-def _score(table: pd.DataFrame) -> str:
+def score(table: pd.DataFrame) -> str:
     verdicts = _with_verdicts(table)["passed"]
     passed, skipped = (verdicts == "yes").sum(), verdicts.str.startswith("skipped").sum()
     return (
