@@ -69,9 +69,7 @@ def test_every_result_explains_itself_and_can_be_shown(finished):
 def test_the_report_opens_with_the_verdict_if_it_has_checks(finished, tmp_path, target, checked):
     finished.run(target, "--report", tmp_path / "report.html")
     report = (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert (
-        ("checks passed." in report) == ("0.7373" in report.split("The menu")[0][-3000:]) == checked
-    )
+    assert ("checks passed." in report) == ("largest velocity" in report) == checked
 
 
 def test_the_run_says_what_it_read(finished):
