@@ -26,7 +26,7 @@ _RESTART = 60
 _RESTARTS = 30
 _RESIDUAL = 1e-12
 _ACCURACY = 1e-10
-_MOST_SAMPLES = 400
+_MOST_SAMPLES = 200
 # Applying a site costs less than a step of GMRES, so each step takes at least so many.
 _SITES_PER_STEP = 4
 # In asinh(λ/t). The system is singular at λ = ∞, and its condition number grows as λ².
