@@ -145,3 +145,12 @@ def test_a_cell_of_cat_states_is_refused():
     cat = direct_sum(colour(1), colour(2)) + 0j
     with pytest.raises(InputError, match="cat state, which does not cluster"):
         MatrixProductState.from_tensors((cat, cat))
+
+
+def test_truncation_finds_the_weak_state_of_a_bond_in_any_gauge(disguise, random_complex):
+    tensor = random_complex(3, 4, 4)
+    tensor[:, :, 3] *= 1e-3
+    state = MatrixProductState.from_tensors((disguise(tensor),), bond_dimension=3)
+    strong = MatrixProductState.from_tensor(tensor[:, :3, :3])
+    assert state.energy == pytest.approx(strong.energy, abs=1e-3)
+    assert 0 < state.truncation[0] < 1e-5
