@@ -28,19 +28,19 @@ class Cost(NamedTuple):
     densities: Array
 
 
-def _peak_mb() -> float:
+def peak_mb() -> float:
     unit = 1 if sys.platform == "darwin" else 1024
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
 
 
 def _run(options: dict[str, Any]) -> Cost:
     with threadpool_limits(1):
-        before, start = _peak_mb(), process_time()
+        before, start = peak_mb(), process_time()
         if options.get("method") == "plain":
             densities = plain_iteration(50, 40, 4096)
         else:
             densities = nq.solve(**{"state": "pauli-mps"} | options)["particle_density"].to_numpy()
-        return Cost(process_time() - start, _peak_mb(), _peak_mb() - before, densities)
+        return Cost(process_time() - start, peak_mb(), peak_mb() - before, densities)
 
 
 def cost(label: str, repeats: int = 3, **options: Any) -> Cost:
@@ -76,6 +76,11 @@ def main() -> int:
         ("graded with N = 10, MB", widest.peak_mb, 0, 1000),
         ("10 x n_eq, time", long.seconds / short.seconds, 0, 15),
     ]
+    return verdict(targets)
+
+
+def verdict(targets: list[tuple[str, float, float, float]]) -> int:
+    """Print each value beside its least and its most."""
     print()
     for label, value, least, most in targets:
         target = f"at least {least:g}" if least else f"at most {most:g}"

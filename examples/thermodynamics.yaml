@@ -6,6 +6,6 @@ scans:
     state: thermal
     over:
       colours: [2, 3, 4, 6]
-      temperature: {start: 0.02, stop: 10, points: 45, spacing: log}
+      temperature: {start: 0.02, stop: 10, points: 36, spacing: log}
     response: true
     tolerance: 1e-5

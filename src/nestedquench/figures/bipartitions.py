@@ -28,7 +28,7 @@ def profiles(ds: xr.Dataset) -> Figure:
     figure, axes = panels(3, 1 if equal else 2, height=2.4)
     marker = "o" if ds.sizes["ray"] < _CURVE else ""
     for name, panel in zip(names, axes, strict=False):
-        for front in ds["front"].stack(all=[...]):
+        for front in ds["front"].stack(all=[...]).dropna("all"):
             colour, dashes = (
                 SPECIES_COLOURS[int(front["species"])],
                 _FRONT_DASHES[int(front["string"])],

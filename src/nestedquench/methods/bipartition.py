@@ -3,6 +3,7 @@
 import json
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache, partial
 from itertools import pairwise
 from typing import Annotated, Any, Self
@@ -67,7 +68,9 @@ def solve_bipartition(settings: Bipartition) -> xr.Dataset:
     if solver.complaints:
         attrs["warning"] = "\n".join(solver.complaints)
         warnings.warn(attrs["warning"], AccuracyWarning, stacklevel=3)
-    for side, reached in zip(sides, (rays < fronts.max(), rays > fronts.min()), strict=True):
+    for side, reached in zip(
+        sides, (rays < np.nanmax(fronts), rays > np.nanmin(fronts)), strict=True
+    ):
         for name, error in side.errors.items():
             errors[name][reached] += error
     return ray_dataset(rays, values | {"front": fronts}, errors | {"front": front_errors}, attrs)
@@ -75,7 +78,7 @@ def solve_bipartition(settings: Bipartition) -> xr.Dataset:
 
 def _covering(fronts: Array) -> list[float]:
     """Profiles have a square root at each front, so the rays crowd there as Chebyshev's points."""
-    knots = np.unique([0, *fronts.flat]).round(12)
+    knots = np.unique([0, *fronts[np.isfinite(fronts)]]).round(12)
     knots = knots[np.diff(knots, prepend=-np.inf) > 2e-3]
     reach = max(-knots[0], knots[-1])
     shares = np.sqrt(np.diff(knots))
@@ -113,10 +116,12 @@ class _Rays:
 
     def fronts(self) -> tuple[Array, Array]:
         """The rays past which a string of one side does not get, as [side, species, string]."""
-        found = np.zeros((2, 2, len(self._mixing) - 1, _FRONTS))
+        found = np.full((2, 2, len(self._mixing) - 1, _FRONTS), np.nan)
         for side, r, n in progress([*np.ndindex(found.shape[1:])], "fronts"):
             rays = self._finer(partial(_fastest, 2 * side - 1, r, n))
-            found[:, side, r, n] = next(rays).position, next(rays).position
+            # A species has no front of its own where it runs out of states, as in an empty chain.
+            with suppress(ConvergenceError):
+                found[:, side, r, n] = next(rays).position, next(rays).position
         return found[1], 3 * np.abs(found[1] - found[0]) + self._tolerance
 
     def _shapes(self) -> dict[str, tuple[int, ...]]:

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from nestedquench.methods.refinement import Estimate, levels, refined, solved
-from nestedquench.observables.fluctuations import fluctuations
+from nestedquench.observables.fluctuations import dressed_charges, fluctuations
 from nestedquench.observables.integrals import Values
 from nestedquench.states.specs import Thermal
 from nestedquench.states.state import State
@@ -46,14 +46,18 @@ def _estimates(state: State, tolerance: float) -> Iterator[tuple[Solution, Value
         parting = np.zeros(state.colours)
         ranked = np.argsort(-log_weights, kind="stable")[: state.drive.species + 1]
         parting[ranked[1:]] = share * np.cumsum(state.drive.gaps < share / 2)
-        matrices = []
-        for parted in {(*(log_weights + sign * parting),) for sign in (1, -1)}:
+        matrices, gaps = [], None
+        for parted in (log_weights + parting, log_weights - parting):
             drive = Drive.ranked(parted, beta=beta)
-            # The strings count in full up to the length that tells the closest weights apart.
-            counting = 1 / drive.gaps.min(initial=1)
-            solution = solved(drive, digits, solution, counting=counting)
-            order = [0, *1 + np.argsort(-np.array(parted), kind="stable")]
-            matrices.append(fluctuations(solution, quantities[:, order]))
+            # The two may be one state, or differ only in the order of the colours.
+            if gaps is None or not np.allclose(drive.gaps, gaps, rtol=1e-12, atol=0):
+                # The strings count in full up to the length that tells the closest weights apart.
+                solution = solved(drive, digits, solution, counting=1 / drive.gaps.min(initial=1))
+                dressed, gaps = dressed_charges(solution), drive.gaps
+            assert solution is not None
+            # Combined before the integrals, in which a cold state would lose twice the digits.
+            order = [0, *1 + np.argsort(-parted, kind="stable")]
+            matrices.append(fluctuations(solution, np.tensordot(quantities[:, order], dressed, 1)))
         mean = {name: np.mean([m[name] for m in matrices], axis=0) for name in matrices[0]}
         assert solution is not None
         # T ∂S/∂T = β Cov(-ln weight, energy in the field).

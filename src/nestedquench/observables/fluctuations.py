@@ -12,33 +12,30 @@ from nestedquench.grids.base import Parity
 from nestedquench.model import Array
 from nestedquench.observables.integrals import Values
 from nestedquench.tba.limits import slopes_at_infinity
-from nestedquench.tba.occupation import filling, velocity
+from nestedquench.tba.occupation import filling
 from nestedquench.tba.saddle_point import SaddlePoint
 from nestedquench.tba.solution import Solution
 
 
-def fluctuations(solution: Solution, combinations: Array) -> Values:
-    """Of combinations [quantity, the energy and the colours by rank].
-
-    They are formed before the integrals, in which a cold state would lose twice the digits.
-    """
-    (grid, strings, _), (_, rapidity, log_eta, rho_total, flux) = (
+def fluctuations(solution: Solution, dressed: Array) -> Values:
+    """Of some dressed charges, as [quantity, species, string, point]."""
+    (grid, strings, _), (_, _, log_eta, rho_total, flux) = (
         solution.saddle.resolution,
         solution.profiles,
     )
-    dressed = np.tensordot(combinations, _dressed_charges(solution), axes=1)
     variance = rho_total * filling(log_eta) * filling(-log_eta)
     variance *= strings.weights[:, None] * grid.weights[Parity.EVEN]
+    # Nothing is faster than the spinon's π, so more is noise over a vanishing density.
+    speed = np.minimum(np.abs(flux) / np.maximum(rho_total, 1e-100), 2 * np.pi)
     rows = dressed.reshape(len(dressed), -1)
     return {
         "covariance": rows * variance.ravel() @ rows.T,
-        "drude_weight": rows
-        * (variance * velocity(rapidity, flux, rho_total) ** 2).ravel()
-        @ rows.T,
+        "drude_weight": rows * (variance * speed**2).ravel() @ rows.T,
     }
 
 
-def _dressed_charges(solution: Solution) -> Array:
+def dressed_charges(solution: Solution) -> Array:
+    """Of the energy, and of the colours by rank."""
     saddle, rho_total = solution.saddle, solution.profiles.rho_total
     drive, strings = saddle.drive, saddle.resolution.strings
     # Of D⁰ = 1, of each species, and of D^N = 0.

@@ -31,11 +31,11 @@ def entropy_per_state(log_eta: Array) -> Array:
 
 def velocity(rapidity: Array, flux: Array, rho_total: Array) -> Array:
     """v at λ in any order. On each side of 0 it is held from where ρ_t nears its noise."""
-    # Tails 1/λ² keep their relative accuracy. How far one dips below 0 measures the noise.
-    height = rho_total * (1 + rapidity**2)
+    # The noise falls as 1/λ. How far a tail dips below 0 measures it.
+    height = rho_total * np.hypot(1, rapidity)
     ripples = -height.min(axis=-1, keepdims=True, initial=0)
     peak = rho_total.max(axis=-1, keepdims=True)
-    resolved = height > np.clip(1e3 * ripples, 1e-8 * peak, 3e-2 * peak)
+    resolved = height > np.clip(100 * ripples, 1e-10 * peak, 3e-2 * peak)
     result = np.divide(
         flux, rho_total, out=np.zeros_like(flux), where=resolved & (peak > NO_STATES)
     )
