@@ -25,7 +25,7 @@ def main(path: str) -> int:
     chain = SpinChain({"L": SITES, "S": 0.5, "Jx": 2, "Jy": 2, "Jz": 2, "conserve": "Sz"})
     start = ["up", "down"] * (SITES // 4) + ["up"] * (SITES // 2)
     psi = MPS.from_lat_product_state(chain.lat, [[site] for site in start])
-    options = {"dt": STEP, "order": 4, "trunc_params": {"chi_max": BOND}, "max_trunc_err": 1}
+    options = {"order": 4, "trunc_params": {"chi_max": BOND}}
     engine = TEBDEngine(psi, chain, options)
     figure, (colour, energy) = panels(2)
     # Three sites with these weights take out the staggering, which is not a function of x/t.
@@ -39,15 +39,13 @@ def main(path: str) -> int:
         misses = []
         for panel, (curve, values) in measured.items():
             values = np.convolve(values, smoothing, "valid")
-            # The last site of the left half is down, so the junction lies on the bond after it.
-            ray = (np.arange(values.size) - (values.size - 1) / 2) / time
+            # Each down spin stands for one site on either side, so the left half ends on a site.
+            ray = (np.arange(values.size) - values.size / 2) / time
             inside = np.abs(ray) < 3.5
             panel.plot(ray[inside], values[inside], "o", fillstyle="none", label=f"$t = {time}$")
             misses.append(np.abs(values - np.interp(ray, curve.ray, curve))[inside].mean())
         distances.append(misses)
-        print(
-            f"t = {time}: mean distance {misses[0]:.4f} in the density, {misses[1]:.4f} in the energy"
-        )
+        print(f"t = {time}: mean distances {misses[0]:.4f} (density), {misses[1]:.4f} (energy)")
     for (panel, (curve, _)), label in zip(
         measured.items(), ("density of colour 2", "energy per site"), strict=True
     ):
