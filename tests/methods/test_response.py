@@ -63,7 +63,7 @@ def test_the_specific_heat_is_t_ds_dt_along_a_scan(keys, temperature):
 )
 def test_errors_are_honest(beta, fields):
     state = {"kind": "thermal", "beta": beta, "fields": fields}
-    ds, truth = (nq.solve(state, response=True, tolerance=t) for t in (1e-4, 1e-8))
+    ds, truth = (nq.solve(state, response=True, tolerance=t) for t in (1e-4, 1e-7))
     for name in ("specific_heat", "covariance", "drude_weight", "exchange", "free_energy"):
         assert (abs(ds[name] - truth[name]) <= 3 * ds[f"{name}_error"]).all(), name
 

@@ -45,7 +45,7 @@ class Grid(Protocol):
         """f - 2 s ∗ f ≈ -f″/8, to full relative accuracy where f is wide."""
 
     def spectrum(self, parity: Parity) -> Array:
-        """The eigenvalues of `curvature`."""
+        """The eigenvalues of `curvature`, to the few digits that a preconditioner needs."""
 
     def to_modes(self, f: Array, parity: Parity) -> Array:
         """From coefficients to the amplitudes of the eigenvectors of `curvature`."""

@@ -16,6 +16,9 @@ from nestedquench.model import Array, kernel_s, log_tanh_squared
 
 # s(λ) is below rounding past this distance.
 _KERNEL_RANGE = 12.0
+# On fine nodes s∗ wipes out many waves, which then share the eigenvalue 1 of the curvature. This
+# much of a fourth difference parts them, so that the preconditioner has a sound basis.
+_PARTING = 1e-4
 
 
 class GradedGrid:
@@ -32,6 +35,7 @@ class GradedGrid:
         # Past the clusters the points are the nodes.
         far = np.arange(near - nodes.size, 0) + self.fine.size
         convolved, curved = self._convolved(nodes.points[:near]), self._curved(far)
+        bend = np.diff(np.eye(nodes.size)[:near], 2, axis=0)
         self._convolution, self._curvature, self._modes = {}, {}, {}
         for parity in Parity:
             kept = (np.eye(self.fine.size)[far] - curved[parity]) / 2
@@ -43,7 +47,9 @@ class GradedGrid:
                 # A constant has none, also after rounding.
                 curvature -= np.diag(curvature.sum(axis=1))
             self._curvature[parity] = curvature
-            self._modes[parity] = _diagonalised(curvature, np.sqrt(nodes.weights))
+            self._modes[parity] = _diagonalised(
+                curvature + _PARTING * bend.T @ bend, np.sqrt(nodes.weights)
+            )
 
     def coefficients(self, function: Callable[[Array], Array], parity: Parity) -> Array:
         return function(self.nodes.points)

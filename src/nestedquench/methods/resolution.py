@@ -104,7 +104,10 @@ def _grid(
 
     wide = [cluster(0, 5, 15, 0.7 * step)] if coldness > 2 else []
     narrow = [cluster(0, core, _KERNEL_WIDTH, 4 * step)] if core else []
-    for edge in edges:
+    for k, edge in enumerate(edges):
+        # The edges of several species may coincide.
+        if any(abs(edge - other) < edge.imag and other.imag <= edge.imag for other in edges[:k]):
+            continue
         if edge.real > _KERNEL_WIDTH:
             wide.append(cluster(edge.real, max(edge.imag, _KERNEL_WIDTH), edge.real, 1.5 * step))
         if edge.imag < _KERNEL_WIDTH:
