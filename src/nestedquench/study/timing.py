@@ -8,7 +8,8 @@ import xarray as xr
 
 from nestedquench.api import solve
 
-_TOLERANCES = (1e-2, 1e-4, 1e-6, 1e-8)
+# A looser tolerance would give the same solve as the first.
+_TOLERANCES = (1e-4, 1e-6, 1e-8)
 
 
 def timed_solve(state: Any, **options: Any) -> xr.Dataset:
