@@ -61,6 +61,10 @@ def pointwise_error(convergence: xr.Dataset) -> Figure:
     largest.set(
         xlabel=r"spacing $2\Lambda / N_{\mathrm{points}}$", ylabel=r"largest error over $\lambda$"
     )
+    # Over about one decade, matplotlib would label so many ticks that they overlap.
+    ticks = np.geomspace(float(spacing.min()), float(spacing.max()), 3)
+    largest.set_xticks(ticks, [f"{tick:.2g}" for tick in ticks])
+    largest.set_xticks([], minor=True)
     largest.legend(ncols=1 + sizes.size // 6)
     return figure
 

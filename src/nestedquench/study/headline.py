@@ -31,8 +31,8 @@ def first_page(checks: pd.DataFrame, steady_states: Iterable[xr.Dataset]) -> str
         for ds in steady_states
     ]
     if rows:
-        # The report's style leaves no space between columns.
-        lines = ["   * - " + "\u2003\n     - ".join(row) for row in [["state", *_COLUMNS], *rows]]
+        # A wide space parts the columns, and the backslash keeps it from being stripped.
+        lines = ["   * - " + "\u2003\\\n     - ".join(row) for row in [["state", *_COLUMNS], *rows]]
         parts += [_LEGEND, ".. list-table::\n   :header-rows: 1", "\n".join(lines)]
     return "\n\n".join(parts) + "\n"
 
