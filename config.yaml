@@ -1,7 +1,7 @@
 # The study of arXiv:1705.00851. A key that is left out keeps the value shown here.
 # docs/configuration.md has the limits, and examples/ has other states.
 
-# The initial states: names (pauli-mps, delta, ground) or mappings such as
+# The initial states: names (pauli-mps, delta, neel, dimer, ground) or mappings such as
 #   - {kind: two-site, amplitudes: [1, 0.7, 0.5]}
 states:
   - pauli-mps
@@ -32,6 +32,7 @@ paper_checks: true
 
 # For the target real_time: how long each quench is evolved, and with what bond dimension.
 real_time: {last_time: 2, bond_dimension: 512}
+
 # For thermal states: also the specific heat, the covariances and the Drude weights.
 response: false
 

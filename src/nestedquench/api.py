@@ -59,7 +59,7 @@ def solve(
         N is the key "colours", from 2 to 10, else what the other keys imply, else 3.
     method
         "graded" solves all strings, for any state. "uniform" is the paper's mesh, and needs known
-        driving terms, which "product", "mps" and "dimer" lack. "exact" evaluates `closed_form`.
+        driving terms, which "product" and "mps" lack. "exact" evaluates `closed_form`.
     tolerance
         For "graded": the error to reach in densities, charges and entropy; 1e-7 by default.
     cutoff, n_points
