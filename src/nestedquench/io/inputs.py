@@ -38,7 +38,7 @@ def _finite(value: Any) -> complex:
 
 
 def _number(value: Any) -> float:
-    if isinstance(value, list | tuple) or getattr(value, "ndim", 0):
+    if isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0:
         raise ValueError(f"must be one number, not {value!r}; for several, use 'scans' or nq.scan")
     number = _finite(value)
     if number.imag:
