@@ -129,8 +129,11 @@ def test_errors_are_honest(sides):
 
 
 def test_a_side_with_estimated_strings_passes_its_error_on():
-    cell = {"kind": "product", "cell": [1, 1, 2], "colours": 2, "exact_strings": 3}
-    ds, side = nq.bipartition(cell, thermal(0, 2, 1), [-3, 3], tolerance=1e-4), nq.solve(cell)
+    cell = {"kind": "product", "cell": [1, 1, 2], "colours": 2, "exact_strings": 4}
+    ds, side = (
+        nq.bipartition(cell, thermal(0, 2, 1), [-3, 3], tolerance=1e-4),
+        nq.solve(cell, tolerance=1e-2),
+    )
     assert ds.entropy_error[0] >= 0.9 * side.entropy_error > 10 * ds.entropy_error[1]
     assert abs(ds.entropy[0] - side.entropy) < ds.entropy_error[0]
 
