@@ -89,3 +89,8 @@ def test_graded_strings_sum_and_shift_all_lengths(period):
     other = odd if period == 1 else ~odd
     found = sum(strings.neighbours()) @ f(n, odd)
     assert_allclose(found[n < 1e6], (f(n - 1, other) + f(n + 1, other))[n < 1e6], rtol=1e-9)
+
+
+def test_the_sum_over_strings_goes_on_past_the_longest():
+    strings = GradedStrings(0.1, 1e4, 1, 24, 20)
+    assert strings.weights @ strings.lengths[:, 0] ** -2 == pytest.approx(np.pi**2 / 6, abs=1e-9)

@@ -157,3 +157,10 @@ def test_a_ray_that_does_not_converge_names_itself(monkeypatch):
 def test_sides_that_do_not_fit_are_refused(left, right, reason):
     with pytest.raises(nq.InputError, match=reason):
         nq.bipartition(left, right)
+
+
+def test_a_polarisation_spreads_with_the_drift_of_the_long_strings():
+    """They move to the left, so on this ray they are the polarised side's."""
+    left = {"kind": "thermal", "beta": 1, "colours": 2}
+    ds = nq.bipartition(left, thermal(0, 1, 0), [-0.5])
+    assert ds.colour_density_error.max() < 1e-5 and ds.colour_density[0, 0] > 0.6

@@ -8,6 +8,7 @@ from scipy.special import zeta
 
 import nestedquench as nq
 from nestedquench import model
+from nestedquench.methods.refinement import refined
 
 CHARGES = {"pauli-mps": [-4 / 3, 40 / 9, -736 / 9], "delta": [-1 / 3, 0, 8]}
 
@@ -193,3 +194,10 @@ def test_all_graded_results_share_their_axes(pauli):
     thermal = nq.solve({"kind": "thermal", "beta": 30, "fields": [1, 0, 0]}, tolerance=1e-2)
     assert (pauli.rho - thermal.rho).shape == pauli.rho.shape
     assert xr.concat([pauli, thermal], "state", join="exact").rho.notnull().all()
+
+
+def test_refinement_goes_on_until_two_resolutions_agree():
+    entropies = [0.5, 0.501, 0.50100004, 0.7]
+    estimate = refined(((None, {"entropy": np.array(s)}) for s in entropies), 1e-7)
+    assert estimate.values["entropy"] == entropies[2]
+    assert estimate.errors["entropy"] == pytest.approx(4e-8, rel=0.01)

@@ -3,6 +3,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 import nestedquench as nq
+from nestedquench.methods.refinement import solved
+from nestedquench.observables.fluctuations import dressed_charges, fluctuations
+from nestedquench.observables.integrals import totals
+from nestedquench.tba.drive import Drive
 from nestedquench.validation.state_checks import conservation_checks
 
 
@@ -88,3 +92,17 @@ def test_the_response_is_there_on_request_only(pauli):
     assert not {"covariance", "drude_weight", "specific_heat", "free_energy"} & set(pauli)
     with pytest.raises(nq.InputError, match="needs all strings"):
         nq.solve("delta", response=True, n_eq=4)
+
+
+def test_at_infinite_temperature_the_colours_of_the_sites_are_independent():
+    """At equal weights, where the covariance is a limit."""
+    covariance = response(0).covariance[1:, 1:]
+    assert_allclose(covariance, np.eye(3) / 3 - 1 / 9, atol=3e-9, rtol=0)
+
+
+def test_the_energy_entries_of_any_state_are_those_of_the_full_matrices():
+    """A quench has only the first, and the second are checked against rings."""
+    solution = solved(Drive.ranked([0, -1, -2], beta=0.7), digits=7)
+    full, own = fluctuations(solution, dressed_charges(solution)), totals(solution, strings=1)
+    for name, matrix in full.items():
+        assert own[name].item() == pytest.approx(matrix[0, 0], rel=1e-8)
