@@ -17,7 +17,7 @@ import numpy as np
 from plain_iteration import RESIDUAL, plain_iteration
 from threadpoolctl import threadpool_limits
 
-import nestedquench as nq
+from nestedquench import solve
 from nestedquench.model import Array
 
 
@@ -39,7 +39,7 @@ def _run(options: dict[str, Any]) -> Cost:
         if options.get("method") == "plain":
             densities = plain_iteration(50, 40, 4096)
         else:
-            densities = nq.solve(**{"state": "pauli-mps"} | options)["particle_density"].to_numpy()
+            densities = solve(**{"state": "pauli-mps"} | options)["particle_density"].to_numpy()
         return Cost(process_time() - start, peak_mb(), peak_mb() - before, densities)
 
 

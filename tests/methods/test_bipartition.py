@@ -159,8 +159,8 @@ def test_sides_that_do_not_fit_are_refused(left, right, reason):
         nq.bipartition(left, right)
 
 
-def test_a_polarisation_spreads_with_the_drift_of_the_long_strings():
-    """They move to the left, so on this ray they are the polarised side's."""
-    left = {"kind": "thermal", "beta": 1, "colours": 2}
-    ds = nq.bipartition(left, thermal(0, 1, 0), [-0.5])
-    assert ds.colour_density_error.max() < 1e-5 and ds.colour_density[0, 0] > 0.6
+@pytest.mark.slow
+def test_colours_that_are_equal_on_both_sides_stay_equal():
+    """That takes the longest strings of the second species, which drift past this ray."""
+    density = nq.bipartition(thermal(1, 1, 1, 1), thermal(0, 1, 0, 0), [1]).colour_density[0]
+    assert density[1] == pytest.approx(float(density[2]), abs=1e-7)

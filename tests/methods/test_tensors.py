@@ -226,3 +226,10 @@ def test_fitted_densities_are_right_and_do_not_count_as_checks():
     assert skipped == {"D(1)", "D(2)", *(f"density of colour {i}" for i in (1, 2, 3))}
     off = ds.assign(particle_density=ds.particle_density + 0.09)
     assert not all(check.passed for check in conservation_checks(off, 1e-7))
+
+
+def test_the_error_of_the_estimated_strings_covers_the_miss_of_the_densities():
+    """Nothing is fitted for equal colours. One more exact string changes far less than is left."""
+    ds = nq.solve({"kind": "product", "cell": [1, 2, 3], "exact_strings": 7})
+    miss = abs(ds.particle_density - ds.particle_density_exact)
+    assert (miss < ds.particle_density_error).all() and (ds.particle_density_error < 5 * miss).all()
