@@ -164,3 +164,10 @@ def test_colours_that_are_equal_on_both_sides_stay_equal():
     """That takes the longest strings of the second species, which drift past this ray."""
     density = nq.bipartition(thermal(1, 1, 1, 1), thermal(0, 1, 0, 0), [1]).colour_density[0]
     assert density[1] == pytest.approx(float(density[2]), abs=1e-7)
+
+
+def test_strings_without_states_have_no_front():
+    ds = nq.bipartition({"kind": "ground", "colours": 2}, thermal(0, 1, 0), [0], tolerance=1e-4)
+    assert_allclose(ds.light_cone, [-np.pi, 2], atol=1e-6)
+    assert ds.front.sel(side="right", string=1) == pytest.approx(2, abs=1e-4)
+    assert not (abs(ds.front) > np.pi + 1e-2).any()

@@ -31,6 +31,8 @@ from nestedquench.tba.solution import find_saddle
 
 _LEVELS = 5
 _FRONTS = 3
+# A string with fewer states has no front to speak of, and a vaguer front is noise.
+_FEW_STATES, _SHARP_FRONT = 1e-6, 1e-2
 _RAYS = 100
 _MARGIN = 1.1
 
@@ -56,21 +58,20 @@ def solve_bipartition(settings: Bipartition) -> xr.Dataset:
     sides = Side.of(settings.left), Side.of(settings.right)
     solver = _Rays(sides, mixing, settings.tolerance)
     fronts, front_errors = solver.fronts()
-    rays = np.array(settings.rays or _covering(fronts))
+    cone = np.array([-sides[0].speed, sides[1].speed])
+    rays = np.array(settings.rays or _covering(np.append(fronts, cone)))
     found = {xi: solver.converged(xi) for xi in progress(np.sort(rays), "rays")}
     values, errors = (
         {name: np.array([found[xi][i][name] for xi in rays]) for name in found[rays[0]][i]}
         for i in (0, 1)
     )
-    attrs: dict[str, Any] = {"tolerance": settings.tolerance}
+    attrs: dict[str, Any] = {"tolerance": settings.tolerance, "light_cone": cone}
     for name, spec in (("left", settings.left), ("right", settings.right)):
         attrs |= {name: spec.label, f"{name}_spec": json.dumps(spec.as_mapping())}
     if solver.complaints:
         attrs["warning"] = "\n".join(solver.complaints)
         warnings.warn(attrs["warning"], AccuracyWarning, stacklevel=3)
-    for side, reached in zip(
-        sides, (rays < np.nanmax(fronts), rays > np.nanmin(fronts)), strict=True
-    ):
+    for side, reached in zip(sides, (rays < cone[1], rays > cone[0]), strict=True):
         for name, error in side.errors.items():
             errors[name][reached] += error
     return ray_dataset(rays, values | {"front": fronts}, errors | {"front": front_errors}, attrs)
@@ -119,10 +120,12 @@ class _Rays:
         found = np.full((2, 2, len(self._mixing) - 1, _FRONTS), np.nan)
         for side, r, n in progress([*np.ndindex(found.shape[1:])], "fronts"):
             rays = self._finer(partial(_fastest, 2 * side - 1, r, n))
-            # A species has no front of its own where it runs out of states, as in an empty chain.
+            # A string has no front where it runs out of states, as in an empty chain.
             with suppress(ConvergenceError):
                 found[:, side, r, n] = next(rays).position, next(rays).position
-        return found[1], 3 * np.abs(found[1] - found[0]) + self._tolerance
+        errors = 3 * np.abs(found[1] - found[0]) + self._tolerance
+        missing = np.where(errors < _SHARP_FRONT, 0, np.nan)
+        return found[1] + missing, errors + missing
 
     def _shapes(self) -> dict[str, tuple[int, ...]]:
         return {"energy": (), "energy_current": (), "entropy": ()} | dict.fromkeys(
@@ -142,4 +145,6 @@ class _Rays:
 
 
 def _fastest(sign: int, r: int, n: int, rapidity: Array, flux: Array, rho_total: Array) -> float:
+    if rho_total[r, n].max() < _FEW_STATES:
+        raise ConvergenceError("the string has no states")
     return sign * largest(sign * velocity(rapidity, flux[r, n], rho_total[r, n]))

@@ -7,9 +7,12 @@ import numpy as np
 from nestedquench.errors import InputError
 from nestedquench.methods.mps import tensor_estimate
 from nestedquench.methods.refinement import digits_of, solved
+from nestedquench.methods.resolution import STRINGS
 from nestedquench.methods.thermalised import ready_state
 from nestedquench.model import Array
+from nestedquench.observables.axis import Axis
 from nestedquench.observables.integrals import Values
+from nestedquench.observables.max_velocity import max_velocity
 from nestedquench.states.mps import site_density
 from nestedquench.states.specs import Spec, TensorSpec
 from nestedquench.states.state import build_state
@@ -22,6 +25,8 @@ _EQUAL = 1e-9
 
 class Side(NamedTuple):
     saddle: Saddle
+    speed: float
+    """The largest, which bounds the light cone on this side."""
     errors: Values
     """What its long strings add to the errors of a ray, if they are only estimated."""
 
@@ -29,7 +34,8 @@ class Side(NamedTuple):
     def of(cls, spec: Spec) -> Self:
         state = ready_state(spec, _TOLERANCE)
         if state.drive is not None:
-            return cls(solved(state.drive, digits_of(_TOLERANCE)).saddle, {})
+            solution = solved(state.drive, digits_of(_TOLERANCE))
+            return cls(solution.saddle, max_velocity(solution, Axis().points, STRINGS).max(), {})
         solution, values, errors = tensor_estimate(state, None, _TOLERANCE).estimate
         # A current is a density times a speed.
         speed, energy, colours = (
@@ -44,7 +50,7 @@ class Side(NamedTuple):
             "colour_density": colours,
             "colour_current": speed * colours,
         }
-        return cls(solution.saddle, passed_on)
+        return cls(solution.saddle, speed, passed_on)
 
 
 def common_colours(left: Spec, right: Spec) -> Array:

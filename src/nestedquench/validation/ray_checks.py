@@ -20,9 +20,8 @@ def ray_checks(ds: xr.Dataset) -> Iterator[Check]:
     ds = ds.sortby("ray")
     xi = ds["ray"].to_numpy()
     few = "too few rays" * (xi.size < _FEWEST_RAYS)
-    inside = "the rays end inside the light cone" * bool(
-        xi[0] > ds["front"].min() or xi[-1] < ds["front"].max()
-    )
+    left, right = ds.attrs["light_cone"]
+    inside = "the rays end inside the light cone" * bool(xi[0] > left or xi[-1] < right)
     quantities = {"energy": (ds, "energy", "energy_current")} | {
         f"colour {colour}": (ds.sel(colour=colour), "colour_density", "colour_current")
         for colour in ds["colour"].to_numpy()
