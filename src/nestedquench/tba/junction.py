@@ -2,8 +2,8 @@
 
     ϑ = ϑ_left where v > ξ, and ϑ_right elsewhere,
 
-with the velocity v dressed by that same ϑ (arXiv:1605.07331, arXiv:1605.09790). Iterating on v
-finds it. Every integral runs up to the jumps of ϑ, wherever between the points they lie.
+with the velocity v dressed by that same ϑ. Iterating on v finds it. Every integral runs up to
+the jumps of ϑ, wherever between the points they lie.
 """
 
 from collections.abc import Callable
