@@ -70,3 +70,15 @@ def test_state_checks_catch_the_sixth_digit(pauli):
     assert failures(state_checks.conservation_checks(wrong, 1e-7)) == ["D(2)"]
     assert failures(state_checks.closed_form_checks(wrong, exact)) == ["rho, worst point"]
     assert failures(state_checks.conservation_checks(pauli.assign(quench_action=np.nan), 1e-7))
+
+
+@pytest.mark.slow
+def test_uniform_checks_allow_for_holes_past_the_cutoff():
+    """In a field a cold state has no particles out there, and still feels the reflection."""
+    cold = {"kind": "thermal", "beta": 50, "fields": [1, 0, -1]}
+    meshes = [nq.solve(cold, "uniform", cutoff=25, n_eq=20, n_points=n) for n in (2048, 4096, 8192)]
+    truncations = [nq.solve(cold, n_eq=20)]
+    study = convergence(meshes, [extrapolate_meshes(meshes)], truncations, nq.solve(cold), None)
+    assert not failures(uniform_checks(study, 1e-7))
+    wrong = study.assign(particle_density_mesh_limit=study.particle_density_mesh_limit + 3e-5)
+    assert failures(uniform_checks(wrong, 1e-7)) == ["D(1) against graded", "D(2) against graded"]

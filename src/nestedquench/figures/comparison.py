@@ -54,7 +54,7 @@ def states(*steady_states: xr.Dataset) -> Figure:
         density = state["string_density"].sel(string=slice(8)).sum("species")
         content.plot(
             density["string"],
-            density.where(density > 0),
+            density.where(density > 1e-9),
             marker="o",
             label=state.attrs["state"],
             **style,

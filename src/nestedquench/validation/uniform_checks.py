@@ -59,9 +59,12 @@ def _unseen_error(best: xr.Dataset, kind: str, weight: float) -> float:
     """A bound on what the extrapolation in N_points cannot see: the cutoff, and narrow peaks."""
     cutoff = float(best["cutoff"])
     # Reflection at ±Λ keeps most of what lies outside; the second term is the kernels' own tail.
-    outside = weight * float(best["density_outside"]) / 2 + exp(
-        -2 * pi / (best.sizes["species"] + 1) * cutoff
-    )
+    outside = weight * float(best["density_outside"]) / 2
+    outside += exp(-2 * pi / (best.sizes["species"] + 1) * cutoff)
+    # Even with no particle outside, the holes of a truncation fall only as k² e^(-kλ), and their
+    # mirror images lie 2Λ away.
+    k = pi / (int(best["n_eq"]) + 1)
+    outside += k * k * exp(-2 * k * cutoff)
     spacing = 2 * cutoff / int(best["n_points"])
     # At λ = 0 a quench has peaks of width 1/n, or exponentially narrow for unequal amplitudes.
     width = {"thermal": 1, "ground": 1, "two-site": 0}.get(kind, 0.25 / int(best["n_eq"]))
