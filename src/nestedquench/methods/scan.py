@@ -18,7 +18,7 @@ from nestedquench.methods.scan_grid import Scan
 from nestedquench.methods.settings import GradedSettings
 from nestedquench.methods.thermalised import ready_state
 from nestedquench.states.specs import Spec, Thermal
-from nestedquench.tba.solution import Solution, continued
+from nestedquench.tba.solution import Solution, next_guess
 
 _DIMENSIONS = {"species", "string", "colour", "order", "separation", "quantity", "other_quantity"}
 _OF_GIBBS_STATE = ("entropy", "entropy_error", "exchange", "exchange_error")
@@ -109,7 +109,7 @@ def _point(spec: Spec, settings: GradedSettings, starts: list[Solution], label: 
         if starts:
             # A neighbour may be too unlike, across a phase transition.
             with suppress(ConvergenceError):
-                estimate = graded_estimate(state, settings, None, continued(starts))
+                estimate = graded_estimate(state, settings, None, next_guess(starts))
         estimate = estimate or graded_estimate(state, settings, None)
         starts.append(estimate.solution)
         attrs = settings.model_dump() | shortfall(label, estimate, settings.tolerance)

@@ -64,7 +64,7 @@ VARIABLES: dict[str, tuple[tuple[str, ...], str]] = {
     ),
 }
 
-_COORDINATES = {
+COORDINATES = {
     "species": "species of Bethe roots, r",
     "string": "string length, n",
     "rapidity": "rapidity, lambda",
@@ -120,9 +120,9 @@ def steady_state_dataset(
     names = ["energy", *(f"colour {colour}" for colour in points["colour"])]
     points |= dict.fromkeys(_QUANTITIES, np.array(names[: len(values.get("covariance", []))]))
     used = {dim for variable in variables.values() for dim in variable.dims}
-    coords = {d: labelled(d, points[d], _COORDINATES[d]) for d in points if d in used}
+    coords = {d: labelled(d, points[d], COORDINATES[d]) for d in points if d in used}
     if "rapidity" in used and not axis.chosen.size:
-        coords["weight"] = labelled("rapidity", axis.weights, _COORDINATES["weight"])
+        coords["weight"] = labelled("rapidity", axis.weights, COORDINATES["weight"])
     # Unlike attributes, coordinates survive when results are stacked.
     coords |= {k: labelled((), settings[k], v) for k, v in GRID_AXES.items() if settings.get(k)}
     attrs: dict[str, Any] = {

@@ -8,7 +8,7 @@ import xarray as xr
 from nestedquench.grids.base import Parity
 from nestedquench.io.storage import stamped
 from nestedquench.model import Array
-from nestedquench.observables.dataset import labelled
+from nestedquench.observables.dataset import COORDINATES, labelled
 from nestedquench.observables.integrals import Values, carried
 from nestedquench.tba.junction import Ray
 from nestedquench.tba.occupation import entropy_per_state, filling
@@ -57,11 +57,9 @@ def ray_dataset(rays: Array, values: Values, errors: Values, attrs: dict[str, An
     _, species, strings = values["front"].shape
     coords = {
         "ray": labelled("ray", rays, "ray, x / t"),
-        "colour": labelled(
-            "colour", np.arange(1, species + 2), "colour, the basis state of one site"
-        ),
+        "colour": labelled("colour", np.arange(1, species + 2), COORDINATES["colour"]),
         "side": labelled("side", ["left", "right"], "side of the junction"),
-        "species": labelled("species", np.arange(1, species + 1), "species of Bethe roots, r"),
-        "string": labelled("string", np.arange(1, strings + 1), "string length, n"),
+        "species": labelled("species", np.arange(1, species + 1), COORDINATES["species"]),
+        "string": labelled("string", np.arange(1, strings + 1), COORDINATES["string"]),
     }
     return stamped(xr.Dataset(variables, coords, attrs), "bipartition")

@@ -104,17 +104,15 @@ class Solution:
 
     def at(self, rapidity: Array, strings: int) -> Profiles:
         """Of the first strings, at any λ."""
-        grid, lengths = (
-            self.saddle.resolution.grid,
-            self.saddle.resolution.strings.lengths[:strings],
-        )
-        rho_total = grid.at(self.rho_total[:, :strings], _EVEN, rapidity)
+        grid, nodes, _ = self.saddle.resolution
         density, flux = self.flow(rapidity, strings)
+        rho_total = density
         if known := self.saddle.known:
+            rho_total = grid.at(self.rho_total[:, :strings], _EVEN, rapidity)
             rho_total[:, : known.count] = known.at(rapidity)[1][:, :strings]
             flux *= _near_one(rho_total, density)
         log_eta = self.saddle.log_eta_at(rapidity, strings)
-        return Profiles(lengths, rapidity, log_eta, rho_total, flux)
+        return Profiles(nodes.lengths[:strings], rapidity, log_eta, rho_total, flux)
 
     def flow(self, rapidity: Array, strings: int) -> tuple[Array, Array]:
         """The denominator and the numerator of v."""
@@ -178,7 +176,7 @@ def dressed(saddle: Saddle, start: Solution | None = None) -> Solution:
     return Solution(saddle, rho_total, density, flux, residual)
 
 
-def continued(solutions: Sequence[Solution]) -> Solution:
+def next_guess(solutions: Sequence[Solution]) -> Solution:
     """A guess for the next of some evenly spaced states: the polynomial through theirs."""
     latest, count = solutions[-1], len(solutions)
 
