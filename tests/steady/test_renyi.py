@@ -52,13 +52,26 @@ def test_a_large_order_agrees_with_a_grid_that_is_fine_by_itself(monkeypatch):
     resolution = solved(drive, 8).saddle.resolution
     clusters = Cluster(0, 1e-10, 0.5, 350), Cluster(0, 0.5, 3, 120)
     grid = GradedGrid(resolution.grid.nodes, clusters)
-    monkeypatch.setattr(
-        renyi, "_subdivided", lambda grid, _: (grid.points, np.eye(grid.points.size))
-    )
+    monkeypatch.setattr(renyi, "_EDGE_FILLING", np.inf)
     saddle = find_saddle(resolution._replace(grid=grid), drive)
     plain = renyi.renyi_values(saddle, [20], {"entropy": 0.0, "entanglement_slope": 0.0}, {})
     for name in NAMES:
         assert plain[name] == pytest.approx(ds[name].values, abs=1e-7)
+
+
+@pytest.mark.slow
+def test_an_edge_near_zero_rapidity_counts_at_a_small_tolerance():
+    """Unequal weights have edges down to λ = 1e-10. The values are with all strings cut finer."""
+    ds = nq.solve(AMPLITUDES, renyi=[7, 20], tolerance=1e-9)
+    assert_allclose(ds.renyi_entropy, [0.40120298823, 0.36377287361], 0, 1e-9)
+
+
+@pytest.mark.slow
+def test_the_dimer_converges_at_the_largest_order():
+    ds = nq.solve("dimer", renyi=[7, 20])
+    for name in NAMES:
+        assert ds[name][0] > ds[name][1] > ds[name][0] * (6 / 7) / (19 / 20), name
+        assert ds[f"{name}_error"].max() < 1e-7, name
 
 
 @pytest.mark.slow

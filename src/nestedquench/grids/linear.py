@@ -134,8 +134,12 @@ class LinearProblem:
 
 
 def has_converged(error: float, previous: float, accuracy: float) -> bool:
-    """Return whether an iteration has reached its accuracy, or rounding has stalled it nearby."""
-    return error <= accuracy or previous / 2 < error < max(_STALLED, 10 * accuracy)
+    """Return whether an iteration has reached its accuracy, or rounding has stalled it nearby.
+
+    An error that jumps up has not stalled: the step has mended a larger one that weighs less.
+    """
+    stalled = previous / 2 < error < min(2 * previous, max(_STALLED, 10 * accuracy))
+    return error <= accuracy or stalled
 
 
 def krylov_solve(
