@@ -12,6 +12,8 @@ sparse one is factorised (factorised.py), and a large one is solved at a few rap
 (eigenvector.py), between which X is interpolated (sampled.py).
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from nestedquench.charges.eigenvector import Eigenvector
@@ -65,3 +67,9 @@ class StringCharge:
         upper = rapidity.real + 1j * np.abs(rapidity.imag)
         values = kernel_a(2 * self._t, upper) * self.method(lax_parameter(upper, self._t))
         return np.where(rapidity.imag < 0, values.conj(), values)
+
+
+@lru_cache(maxsize=2)
+def first_charge(state: MatrixProductState, species: int) -> StringCharge:
+    """Return X_1^r. It is kept, for the exact strings and the local charges both need it."""
+    return StringCharge(state, species, 1)

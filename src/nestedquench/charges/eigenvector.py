@@ -63,7 +63,9 @@ class Eigenvector:
         """Return ⟨P₋⟩, averaged over the cell, from a solution with this relative residual."""
         steps = [site.step(z, 1 / z) for site in self._sites]
         lift, partial_trace = self._slow_modes
-        slow = splu(self._mean_field(z, len(steps) * self._cells_per_step))
+        # The system for the slow modes, as it would be if the sites were uncorrelated.
+        (trace, ket, bra), sites = self._mean_field, len(steps) * self._cells_per_step
+        slow = splu(sparse.csc_array(trace - sites * ((z - 1) * ket + (1 / z - 1) * bra)))
         start = lift @ np.eye(self._size).ravel() / self._size
 
         def preconditioned(vector: Complex) -> Complex:
@@ -116,16 +118,9 @@ class Eigenvector:
         lift = sparse.csr_array((density[alpha, beta], places), shape)
         return lift, (sparse.csr_array((alpha == beta, places), shape) != 0).T.tocsr()
 
-    def _mean_field(self, z: complex, sites: int) -> sparse.csc_array:
-        """Return the system for the slow modes as it would be if the sites were uncorrelated."""
-        ket, bra, both = self._mean_field_terms
-        trace = sparse.csr_array(np.eye(self._size).reshape(1, -1))
-        change = (z - 1) * ket + (1 / z - 1) * bra + (2 - z - 1 / z) * both
-        return sparse.csc_array(trace.T @ trace / self._size - sites * change)
-
     @cached_property
-    def _mean_field_terms(self) -> list[sparse.csr_array]:
-        """Return P₋ ⊗ 1, 1 ⊗ P₋ and P₋ ⊗ P₋, averaged over the colour of a site."""
+    def _mean_field(self) -> list[sparse.csr_array]:
+        """Return the term that fixes the trace, P₋ ⊗ P₊ and P₊ ⊗ P₋, averaged over the colours."""
         size, unit, minus = self._size, sparse.eye_array(self._size), self._projector
         densities = np.diag(site_density(self._cell)).real
         blocks = [slice(k * size, (k + 1) * size) for k in range(len(densities))]
@@ -134,7 +129,9 @@ class Eigenvector:
         both = sum(
             p * sparse.kron(minus[s, t], minus[s, t], "csr") for p, t in weighted for s in blocks
         )
-        return [sparse.kron(mean, unit, "csr"), sparse.kron(unit, mean, "csr"), both]
+        ket, bra = sparse.kron(mean, unit, "csr"), sparse.kron(unit, mean, "csr")
+        trace = sparse.csr_array(np.eye(size).reshape(1, -1))
+        return [trace.T @ trace / size, ket - both, bra - both]
 
 
 def _trace(r: Blocks) -> complex:

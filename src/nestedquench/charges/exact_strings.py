@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from nestedquench.charges.double_row import MAX_MEGABYTES, SAFE_NOISE, StringCharge
+from nestedquench.charges.double_row import MAX_MEGABYTES, SAFE_NOISE, StringCharge, first_charge
 from nestedquench.charges.factorised import Factorised
 from nestedquench.charges.lax import rectangle_size
 from nestedquench.charges.series import ROUNDING, LocalSeries
@@ -99,8 +99,7 @@ class ExactStrings:
         series = densities[..., between]
         direct = self._relations(rapidity[between] + 0j).real
         densities[..., between] = np.where(np.isnan(series), direct, series)
-        lowest = direct[np.isnan(series)].min(initial=0)
-        if lowest < NEGATIVE:
+        if (lowest := direct[np.isnan(series)].min(initial=0)) < NEGATIVE:
             raise ConvergenceError(
                 f"the string-charge relations gave a negative density, {lowest:.1e}: "
                 "the state is too close to a cat state or to an eigenstate"
@@ -173,7 +172,7 @@ def _charges_up_to(state: MatrixProductState, longest: int) -> Callable[[int, in
     # It is no use to wait for the others to be exact. X_1 is cheap, and holds the local charges.
     # More than a few strings may be so rare that the noise would make their densities negative.
     noise = _NOISE_IF_ESTIMATED if longest <= _FEW_STRINGS + 1 else SAFE_NOISE
-    return lambda r, m: StringCharge(state, r, m, noise if m > 1 else SAFE_NOISE, 0)
+    return lambda r, m: StringCharge(state, r, m, noise, 0) if m > 1 else first_charge(state, r)
 
 
 def _exceeds_memory(state: MatrixProductState, count: int) -> bool:

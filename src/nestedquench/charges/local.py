@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import factorial
 
-from nestedquench.charges.double_row import StringCharge
+from nestedquench.charges.double_row import first_charge
 from nestedquench.charges.series import circle_coefficients
 from nestedquench.model import CHARGE_ORDERS, Array, Complex
 from nestedquench.states.state import State
@@ -37,9 +37,8 @@ def generating_function(state: MatrixProductState, rapidity: ArrayLike) -> Array
 def local_charges(state: MatrixProductState, orders: Sequence[int] = CHARGE_ORDERS) -> Array:
     """Return Q_m per site for each order m: the derivative of order m - 2 of Ω at λ = 0."""
     # Ω is analytic for |Im λ| < 1/2, and a wide circle loses the fewest digits.
-    radius = 0.4
+    radius, power = 0.4, np.array(orders, int) - 2
     coefficients, _ = circle_coefficients(partial(_omega, state), radius, 128)
-    power = np.array(orders, int) - 2
     return coefficients[power] * factorial(power) / radius**power
 
 
@@ -47,7 +46,7 @@ def _omega(state: MatrixProductState, rapidity: Complex) -> Complex:
     """Return Ω at complex rapidities. It vanishes for a state of one colour."""
     if state.used_colours == 1:
         return np.zeros_like(rapidity)
-    return -2 * np.pi * StringCharge(state, species=1, m=1)(rapidity)
+    return -2 * np.pi * first_charge(state, 1)(rapidity)
 
 
 def _densities(descending: Array) -> dict[str, Array]:

@@ -115,7 +115,10 @@ class _Search:
         self.smooth, log_eta, _ = self.saddle_point.solve(self.smooth)
         self.log_eta[:used, m + 1 :] = log_eta[:, m + 1 :]
         occupied = filling(self.log_eta)
-        self.dressing = Dressing(finer, occupied[..., -1:], _EVEN)
+        # These limits stay as they are from step to step, so one preconditioner serves all.
+        self.far = np.zeros_like(occupied[..., -1:])
+        self.far[:used] = filling(self.drive.limits(finer.strings.lengths))
+        self.dressing = Dressing(finer, self.far, _EVEN)
         self.density, _ = self.dressing.density(occupied, self.density)
         self.rho_total = grid.at_points(self.density, _EVEN)
 
@@ -134,8 +137,7 @@ class _Search:
         """
         (grid, strings, _), m, used = self.prior.resolution, self.exact.count, self.exact.species
         saddle, dressing, gaps = self.saddle_point.problem, self.dressing.problem, self.drive.gaps
-        occupied, empty = filling(self.log_eta), filling(-self.log_eta)
-        far = filling(self.drive.limits(strings.lengths))
+        occupied, empty, far = filling(self.log_eta), filling(-self.log_eta), self.far[:used]
         # -∂ρ/∂ ln η at fixed ρ_t, and ∂ ln η_∞ / ∂ ln g of each free gap.
         variance = (self.rho_total.clip(0) * occupied * empty)[:used]
         slopes = np.zeros((0, *far.shape))
@@ -183,12 +185,13 @@ class _Search:
         step = krylov_solve(linearised, source, gain, _KRYLOV_VECTORS)
         w, density, log_gaps, last = changes(step, self.hole_miss)
         share = 1 / np.abs(w_scale * w / _LONGEST_STEP).max(initial=1)
-        # The holes are far from linear in ln η. Go no further than it takes to change them so.
+        # The holes are far from linear in ln η. Go as far as it takes to change them so, but no
+        # further than twice the linear step, which is all that the longer strings expect.
         last = share * last
         holes = self.holes + self.hole_miss + (variance[:, m] + self.epsilon) * last
         rho_total, prior = self.rho_total[:used, m], self.prior.log_eta[:used, m]
         enough = log_eta_from_holes(holes, rho_total, self.epsilon, prior) - self.log_eta[:used, m]
-        self.log_eta[:used, m] += np.where(np.abs(enough) < np.abs(last), enough, last)
+        self.log_eta[:used, m] += np.clip(enough, -2 * np.abs(last), 2 * np.abs(last))
         self.smooth, self.density = self.smooth + share * w, self.density + share * density
         gaps[self.free] *= np.exp(np.clip(share * log_gaps, -1, 1))
         self.drive = self.drive.with_gaps(gaps)
