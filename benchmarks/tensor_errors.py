@@ -124,5 +124,6 @@ for label, state in cases():
         miss = np.max(abs(ds.charge - ds.charge_exact).values[:5] / FACTORIALS)
         numbers = [f"{x:.1e}" for x in np.abs(values - truth)] + [f"{x:7.3f}" for x in ratio]
         print(f"{label:34} {ds.exact_strings} ", *numbers, f"  {miss:.0e}", flush=True)
-for name, rows in zip(("m = 2", "m = 3", "m > 3"), np.swapaxes(ratios, 0, 1), strict=True):
+groups = (*np.swapaxes(ratios, 0, 1), np.concatenate(ratios))
+for name, rows in zip(("m = 2", "m = 3", "m > 3", "all"), groups, strict=True):
     print(name, "largest", rows.max(axis=0).round(2), "median", np.median(rows, axis=0).round(3))

@@ -57,7 +57,8 @@ _RESOLUTIONS = 3
 # The nodes ignore a narrow feature that weighs less than this share of the tolerance.
 _NEGLIGIBLE = 1e-2
 
-_Problem = tuple[TensorStrings, Drive]
+# The share with which a state's distance counts, and that state's exact strings and terms.
+_Problem = tuple[float, TensorStrings, Drive]
 
 
 class TensorEstimate(NamedTuple):
@@ -65,9 +66,7 @@ class TensorEstimate(NamedTuple):
 
     estimate: Estimate[Solution]
     variants: dict[str, list[Saddle]]
-    """Each source of error but the nodes has these states, whose largest distance is its error.
-
-    They are solved on the coarser nodes."""
+    """The states to compare with, for each source of error but the nodes, on the coarser nodes."""
     exact_strings: int
     is_continued: bool = False
 
@@ -229,16 +228,17 @@ class _Route(NamedTuple):
         first, variants, changes = self.values_of(coarse), {}, {}
         for source, problems in _other_problems(exact, drive, coarse.saddle).items():
             others = [
-                consistent(coarse.saddle.resolution, terms, strings, coarse)
-                for strings, terms in progress(problems, f"errors from the {source}")
+                (share, consistent(coarse.saddle.resolution, terms, strings, coarse))
+                for share, strings, terms in progress(problems, f"errors from the {source}")
             ]
             if drive.periodic and source == "terms":
                 # Terms that do not alternate may change far past M, and yet fewer strings agree.
                 # That shows in how far string M had to depart from its term.
-                saddle = coarse.saddle
-                others.append(dressed(find_saddle(saddle.resolution, saddle.drive, exact, saddle)))
-            variants[source] = [other.saddle for other in others]
-            changes[source] = distance(first, map(self.values_of, others))
+                main = coarse.saddle
+                others.append((1, dressed(find_saddle(main.resolution, main.drive, exact, main))))
+            variants[source] = [other.saddle for _, other in others]
+            each = [(share, distance(first, [self.values_of(other)])) for share, other in others]
+            changes[source] = {name: sum(share * d[name] for share, d in each) for name in first}
 
         def estimates(solution: Solution) -> Iterator[tuple[Solution, Values]]:
             """Yield this solution and then ever finer ones, each with its variables."""
@@ -272,15 +272,15 @@ class _Route(NamedTuple):
 def _other_problems(exact: TensorStrings, drive: Drive, main: Saddle) -> dict[str, list[_Problem]]:
     """Return, for each source of error but the nodes, the strings and terms to compare with.
 
-    Values move in pairs of M = m + 1 charges, so an odd and an even M are compared. These lie a
-    quarter lower, where even a value that converges as 1/M changes by a third of its error.
+    The M = m + 1 charges are compared with 3M/4, where even a value that converges as 1/M changes
+    by a third of its error. That change is interpolated between the two nearest whole numbers.
     """
-    fewest = 3 * (exact.count + 1) // 4
+    shares = [1 - abs(m + 1 - 0.75 * (exact.count + 1)) for m in range(exact.count)]
     other = replace(drive, singularity=driving_terms.other_singularity(main, exact.count))
     return {
-        "strings": [(exact.first(m), drive) for m in (fewest - 1, fewest) if 0 <= m < exact.count],
-        "terms": [] if drive.periodic else [(exact, other)],
-        "noise": [(replace(exact, offset=exact.noise), drive)],
+        "strings": [(share, exact.first(m), drive) for m, share in enumerate(shares) if share > 0],
+        "terms": [] if drive.periodic else [(1, exact, other)],
+        "noise": [(1, replace(exact, offset=exact.noise), drive)],
     }
 
 
