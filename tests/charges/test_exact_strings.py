@@ -154,6 +154,14 @@ def test_sampling_finds_poles_close_to_the_strip(random_complex):
     assert sampled(rapidity) == pytest.approx(exact(rapidity), abs=1e-7 / 4)
 
 
+def test_sampling_leaves_no_pole_on_the_real_axis():
+    """The rational function through these samples has one, near λ = -2.39."""
+    state = MatrixProductState.from_tensor(np.random.default_rng(5021).normal(size=(3, 2, 2)))
+    exact, sampled = (StringCharge(state, 1, 4, 1e-7, wait) for wait in (np.inf, -np.inf))
+    rapidity = np.linspace(-3, -2, 10001) + 0j
+    assert np.abs(sampled(rapidity) - exact(rapidity)).max() < 1e-7 / 4
+
+
 def test_conserved_charges_save_time_and_change_nothing(random_complex, disguise):
     tensor, _ = conserving_spin(random_complex, [-1, -1, 0, 0, 0, 1, 1])
     sparse, dense = map(MatrixProductState.from_tensor, (tensor, disguise(tensor)))

@@ -88,13 +88,16 @@ class Sampled:
                 break
             if len(values) > _MOST_SAMPLES:
                 raise too_singular(f"{len(values)} rapidities leave an error of {change:.1e}")
-        return fit
+        # A pole deep inside the strip is spurious: the samples hardly feel it, but real λ do.
+        poles, residues = fit.poles(), fit.residues()
+        inside = self._t * np.abs(1 - np.abs(poles) ** 2) < np.abs(1 - poles) ** 2 / 4  # |Im λ| < ¼
+        return lambda z: fit(z) - (residues[inside] / (z[..., None] - poles[inside])).sum(axis=-1)
 
     def _z(self, x: Complex) -> Complex:
         """Return the z of the points x on the upper edge of the strip."""
         return lax_parameter(self._t * np.sinh(x) + 0.5j, self._t)
 
-    def _fitted(self, values: dict[float, complex]) -> Callable[[Complex], Complex]:
+    def _fitted(self, values: dict[float, complex]) -> AAA:
         """Return a rational function of z through these samples, and their images at λ̄."""
         z, f = self._z(np.array(list(values))), np.array(list(values.values()))
         # With few samples AAA warns that it has not converged; new samples test that here.
