@@ -82,6 +82,15 @@ def test_the_consistent_state_against_a_second_method(
     assert found == pytest.approx((entropy, exchange), abs=1e-5)
 
 
+@pytest.mark.filterwarnings("ignore::nestedquench.AccuracyWarning")
+def test_colours_that_count_as_equal_keep_their_densities_within_the_errors():
+    leak = np.sqrt(1.8e-6)
+    sites = [[1, 0], [1, 0], [0, 1], [leak, 1], [1, 0], [1, 0], [0, 1], [-leak, 1]]
+    ds = nq.solve({"kind": "product", "sites": sites, "exact_strings": 1})
+    assert (ds.attrs["tail_fugacities"] == 1).all()
+    assert (abs(ds.colour_density - [0.5 + 4.5e-7, 0.5 - 4.5e-7]) < ds.colour_density_error).all()
+
+
 def test_one_charge_and_the_right_terms_give_the_neel_state():
     found = entropy_and_exchange(with_charges("12", 1, singularity=1))
     assert found == pytest.approx((0.4725724, 0.6839860), abs=2e-6)

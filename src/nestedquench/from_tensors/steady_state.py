@@ -141,7 +141,9 @@ def tensor_estimate(
     assert state.tensors is not None
     reported = max(STRINGS, getattr(state.spec, "exact_strings", None) or 0)
     shares = state.tensors.colour_spectrum[: state.tensors.used_colours]
-    gaps = np.where(-np.diff(shares) > EQUAL, -np.diff(np.log(shares)), 0)
+    # DMRG leaves small differences, which the nodes of estimated strings could not resolve.
+    equal = EQUAL if state.is_integrable else _ESTIMATED_TOLERANCE / 10
+    gaps = np.where(-np.diff(shares) > equal, -np.diff(np.log(shares)), 0)
     densities = Drive((0.0,) * state.colours).with_gaps(gaps)
 
     def values_of(solution: Solution) -> Values:
@@ -251,11 +253,10 @@ class _Route(NamedTuple):
         of_long = {name: changes["strings"][name] + changes["terms"][name] for name in first}
         enough = max(tolerance, float(of_long["entropy"]))
         solution, values, errors = refined(estimates(coarse), enough)
-        for name, value in values.items():
+        for name, noise in changes["noise"].items():
             # What finer nodes leave untouched belongs to an exact string, and owes the long ones
             # nothing, though fewer exact strings would change it.
-            strings_error = np.where(value == first[name], 0, of_long[name])
-            errors[name] = errors[name] + strings_error + changes["noise"][name]
+            errors[name] += noise + np.where(values[name] == first[name], 0, of_long[name])
         return TensorEstimate(Estimate(solution, values, errors), variants, exact.count)
 
     def _solved(
