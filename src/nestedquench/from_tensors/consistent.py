@@ -115,7 +115,7 @@ class _Search:
         self.smooth, log_eta, _ = self.saddle_point.solve(self.smooth)
         self.log_eta[:used, m + 1 :] = log_eta[:, m + 1 :]
         occupied = filling(self.log_eta)
-        # These limits stay as they are from step to step, so one preconditioner serves all.
+        # These limits change only with the gaps, so the steps can share a preconditioner.
         self.far = np.zeros_like(occupied[..., -1:])
         self.far[:used] = filling(self.drive.limits(finer.strings.lengths))
         self.dressing = Dressing(finer, self.far, _EVEN)
